@@ -7,7 +7,7 @@ import type { Blueprint, Reference } from './reference';
 import { SIGNAL_WIDTH } from './signals';
 
 /** Raise this when a change to training would give other references from the same blueprint. */
-const TRAINING_VERSION = 1;
+const TRAINING_VERSION = 2;
 
 /** Finished references, by the content of what made them. Losing one costs only the time to train it again. */
 export class ReferenceCache {

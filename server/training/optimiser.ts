@@ -1,3 +1,4 @@
+import { toAttributes } from '../graph/net/attributes';
 import type { Builder } from '../graph/net/builder';
 import type { Recipe } from '../protocol/recipe';
 
@@ -7,34 +8,42 @@ export interface Optimiser {
   slots: number;
   /** Scalar inputs of the step. */
   scalars: string[];
+  /** `update` wants the gradient times this. */
+  gain: number;
   /** Returns the new weights, then the new state. */
   update(b: Builder, weights: string, gradient: string, state: string[], scalars: string[]): string[];
-  /** `step` counts from 1. */
+  /** `step` counts from 1, and `rate` is what `rateAt` gives for it. */
   scalarsAt(step: number, rate: number): number[];
 }
 
 const [BETA_1, BETA_2, EPSILON] = [0.9, 0.999, 1e-8];
 
 /** The updates are PyTorch's. `memory` is Adam's second decay rate. */
-export function optimiserOf({ optimizer = 'adam', momentum = 0, weightDecay }: Recipe, memory = BETA_2): Optimiser {
+export function optimiserOf(recipe: Recipe, memory = BETA_2): Optimiser {
+  const { optimizer = 'adam', momentum = 0, weightDecay } = recipe;
   const decay = weightDecay ?? (optimizer === 'adamw' ? 0.01 : 0);
-  const penalised = (b: Builder, weights: string, gradient: string): string =>
-    decay > 0 && optimizer !== 'adamw' ? b.add(gradient, b.mul(weights, decay)) : gradient;
+  const penalised = (b: Builder, weights: string, gradient: string, gain = 1): string =>
+    decay > 0 && optimizer !== 'adamw' ? b.add(gradient, b.mul(weights, decay * gain)) : gradient;
   if (optimizer === 'sgd') {
+    // At a steady rate the velocity can be kept in units of the step, which saves a pass over every weight.
+    const isSteady = (recipe.schedule ?? 'constant') === 'constant' && !recipe.warmupSteps;
+    const gain = isSteady ? rateAt(recipe, 0, 1) : 1;
     return {
       slots: momentum > 0 ? 1 : 0,
-      scalars: ['rate'],
+      scalars: isSteady ? [] : ['rate'],
+      gain,
       update(b, weights, gradient, state, [rate]) {
-        const g = penalised(b, weights, gradient);
-        const next = state.map((velocity) => b.add(b.mul(velocity, momentum), g));
-        return [b.sub(weights, b.mul(next[0] ?? g, rate)), ...next];
+        const g = penalised(b, weights, gradient, gain);
+        const next = state.map((velocity) => decayedSum(b, velocity, momentum, g));
+        return [b.sub(weights, isSteady ? (next[0] ?? g) : b.mul(next[0] ?? g, rate)), ...next];
       },
-      scalarsAt: (_, rate) => [rate],
+      scalarsAt: (_, rate) => (isSteady ? [] : [rate]),
     };
   }
   // The state holds plain decayed sums. Their weights and bias corrections go into two scalars, saving passes over it.
   return {
     slots: 2,
+    gain: 1,
     scalars: ['rate', 'floor', 'shrink'],
     update(b, weights, gradient, [sum, squares], [rate, floor, shrink]) {
       const g = penalised(b, weights, gradient);
@@ -47,6 +56,17 @@ export function optimiserOf({ optimizer = 'adam', momentum = 0, weightDecay }: R
       return [(rate * first) / second, EPSILON / second, 1 - rate * decay];
     },
   };
+}
+
+/** decay × sum + term. Where the term is a matrix product, the product itself adds the rest. */
+function decayedSum(b: Builder, sum: string, decay: number, term: string): string {
+  const source = b.ops.findLast(({ outputs }) => outputs[0] === term);
+  if (source?.type === 'Identity') return decayedSum(b, sum, decay, source.inputs[0]);
+  if (source?.type !== 'Gemm' || source.inputs.length > 2) return b.add(b.mul(sum, decay), term);
+  const outputs = [b.freshName('sum')];
+  const attributes = [...source.attributes, ...toAttributes({ beta: { float: decay } })];
+  b.ops.push({ ...source, inputs: [...source.inputs, sum], outputs, attributes });
+  return outputs[0];
 }
 
 /** `step` counts from 0. With no `epochs` there is no end to fall towards, so only the step schedule applies. */

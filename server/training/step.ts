@@ -1,6 +1,6 @@
 import { differentiate } from '../graph/gradient/differentiate';
 import { Builder } from '../graph/net/builder';
-import type { Net } from '../graph/net/net';
+import { withOutputs, type Net } from '../graph/net/net';
 import { traceNet } from '../graph/net/trace';
 import type { Feeds } from '../runtime/session';
 import { product } from '../stats/summaries';
@@ -15,6 +15,8 @@ export interface TrainingStep {
   net: Net;
   /** The input of records × width: one-hot rows, zeros and ones, or a regressor's targets. */
   answers: string;
+  /** The input that says which records make the batch. The data inputs and `answers` hold all of them. */
+  rows: string;
   scalars: string[];
   /** Each input that the step changes, with its shape and the output that holds its next value. */
   state: { name: string; dims: number[]; next: string }[];
@@ -31,8 +33,9 @@ export async function trainingStep(
   const { parameters, training, nextStatistics } = architecture;
   const forward = new Builder(withPoolingFirst(training));
   const answers = forward.input('answers', 'float32', [null, width]);
-  const meanLoss = lossOf(forward, loss, training.outputs[0], answers);
-  const net = forward.build([meanLoss, ...nextStatistics.values()]);
+  const [scores] = training.outputs;
+  const slope = slopeOf(forward, loss, scores, answers, width, optimiser.gain);
+  const net = forward.build([slope, ...nextStatistics.values()]);
 
   const ones = (dims: number[]) => ({ type: 'float32' as const, dims, data: new Float32Array(product(dims)).fill(1) });
   const filled = Object.fromEntries(parameters.map(({ name, dims }) => [name, ones(dims)]));
@@ -42,7 +45,8 @@ export async function trainingStep(
   );
   const weights = parameters.filter(({ role }) => role === 'weight');
   const backward = differentiate(net, trace, {
-    of: meanLoss,
+    of: scores,
+    arriving: slope,
     wrt: weights.map(({ name }) => name),
     rules: TRAINING_RULES,
   });
@@ -57,16 +61,32 @@ export async function trainingStep(
     const next = optimiser.update(b, name, backward.gradients[weights.indexOf(parameter)], slots, scalars);
     return [name, ...slots].map((input, at) => ({ name: input, dims, next: next[at] }));
   });
-  return { net: b.build(state.map(({ next }) => next)), answers, scalars, state };
+  const rows = b.input('rows', 'int64', [null]);
+  const batched = withBatchGathered(b, [...Object.keys(examples[0]), answers], rows);
+  return {
+    net: withOutputs(
+      batched,
+      state.map(({ next }) => next),
+    ),
+    answers,
+    rows,
+    scalars,
+    state,
+  };
 }
 
-function lossOf(b: Builder, loss: Loss, scores: string, answers: string): string {
-  if (loss === 'cross-entropy')
-    return b.neg(b.mean(b.sum(b.mul(b.op('LogSoftmax', [scores]), answers), [1]), [0, 1], false));
-  const error = b.sub(scores, answers);
-  return b.mean(
-    loss === 'squared-error' ? b.mul(error, error) : b.sub(b.op('Softplus', [scores]), b.mul(scores, answers)),
-    [0, 1],
-    false,
-  );
+/** The runtime picks a batch into memory that it reuses, which is faster than feeding it a new array. */
+function withBatchGathered(b: Builder, data: string[], rows: string): Net {
+  const later = b.ops.splice(0);
+  const batches = new Map(data.map((name) => [name, b.op('Gather', [name, rows])]));
+  b.ops.push(...later.map((op) => ({ ...op, inputs: op.inputs.map((name) => batches.get(name) ?? name) })));
+  return b.build(b.ops.flatMap(({ outputs }) => outputs));
+}
+
+/** The gradient of the batch's mean loss at the raw scores, times `gain`. */
+function slopeOf(b: Builder, loss: Loss, scores: string, answers: string, width: number, gain: number): string {
+  const predicted =
+    loss === 'squared-error' ? scores : b.op(loss === 'cross-entropy' ? 'Softmax' : 'Sigmoid', [scores]);
+  const factor = loss === 'cross-entropy' ? width : loss === 'squared-error' ? 2 : 1;
+  return b.mul(b.sub(predicted, answers), b.div(factor * gain, b.op('CastLike', [b.op('Size', [answers]), answers])));
 }

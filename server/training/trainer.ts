@@ -11,9 +11,9 @@ import { trainingStep, type Loss, type TrainingStep } from './step';
 import { inStep, unrolled } from './unroll';
 
 const PREDICTION_BATCH = 128;
-const UNROLLED_STEPS = 10;
-/** A larger model gains nothing from unrolling, and takes long to load. */
-const MOST_UNROLLED_OPS = 150;
+const MOST_UNROLLED_STEPS = 32;
+/** A longer graph takes more time to load than it saves. */
+const MOST_UNROLLED_OPS = 1000;
 const SESSION = { threads: 1, optimise: 'basic', training: true } as const;
 
 /** Trains one model after another of one architecture, on one thread. */
@@ -62,11 +62,11 @@ export class Trainer {
   async train(batches: { rows: ArrayLike<number>; rate: number }[]): Promise<void> {
     const { answers, scalars, state } = this.graph;
     for (let first = 0; first < batches.length;) {
-      const length = batches.length - first >= this.stride ? this.stride : 1;
-      const feeds = { ...this.state };
+      const length = Math.min(batches.length - first, this.stride);
+      const feeds = { ...this.examples.inputs, [answers]: this.examples.answers, ...this.state };
       batches.slice(first, (first += length)).forEach(({ rows, rate }, step) => {
-        const data = batchOf({ ...this.examples.inputs, [answers]: this.examples.answers }, rows);
-        for (const [name, feed] of Object.entries(data)) feeds[inStep(name, step)] = feed;
+        const data = new BigInt64Array(rows.length).map((_, at) => BigInt(rows[at]));
+        feeds[inStep(this.graph.rows, step)] = { type: 'int64', dims: [rows.length], data };
         this.optimiser.scalarsAt(++this.steps, rate).forEach((value, at) => {
           feeds[inStep(scalars[at], step)] = { type: 'float32', dims: [], data: Float32Array.of(value) };
         });
@@ -78,8 +78,8 @@ export class Trainer {
 
   private get stride(): number {
     const { ops } = this.graph.net;
-    const isPlain = ops.length <= MOST_UNROLLED_OPS && !ops.some(({ attributes }) => attributes.some(({ g }) => g));
-    return isPlain ? UNROLLED_STEPS : 1;
+    const hasBranches = ops.some(({ attributes }) => attributes.some(({ g }) => g));
+    return hasBranches ? 1 : Math.min(MOST_UNROLLED_STEPS, Math.ceil(MOST_UNROLLED_OPS / ops.length));
   }
 
   private async stepperOf(steps: number): Promise<Runner> {

@@ -1,11 +1,12 @@
 import assert from 'node:assert/strict';
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import type { Report } from '../../server/protocol/report';
 import { blobsCsv, idealSpec } from '../support/blobs';
-import { auditReport, CLI, refusal, safeProject, settingsFile } from '../support/cli';
+import { auditReport, CLI, refusal, safeProject, settingsFile, telltale } from '../support/cli';
 import { folderWith, type Files } from '../support/folder';
 import { onnxModel } from '../support/onnx';
 import { noisyTable, overfittedMlp } from '../support/trained-mlp';
@@ -59,6 +60,17 @@ test('a later run keeps the finished references and adds to them, with the same 
   assert.equal(statSync(stored('0.bin')).mtimeMs, written);
   rmSync(cache(), { recursive: true });
   assert.deepEqual(resumed.attacks, auditReport(folder, args(4)).attacks);
+});
+
+test('a run that is killed while training leaves references that the next one takes up', async () => {
+  const cwd = await project(settingsFile({ recipe: { epochs: 100 } }));
+  const killed = spawn(process.execPath, [CLI, 'audit', 'model.onnx', ...args(64)], { cwd });
+  killed.stderr.on('data', (text) => /reference models: [1-9]/.test(`${text}`) && killed.kill('SIGKILL'));
+  assert.deepEqual(await once(killed, 'exit'), [null, 'SIGKILL']);
+  const { stdout, stderr } = telltale(cwd, ['audit', 'model.onnx', '--json', ...args(4)]);
+  assert.match(/reference models: \d+/.exec(stderr)[0], /[1-4]$/);
+  rmSync(join(cwd, '.telltale'), { recursive: true });
+  assert.deepEqual(JSON.parse(stdout).attacks, auditReport(cwd, args(4)).attacks);
 });
 
 test('a recipe is followed, and references that it leaves unlike the model are called a poor stand-in', async () => {

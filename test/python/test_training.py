@@ -12,6 +12,8 @@ from torch import nn
 STEPS, BATCH = 10, 8
 RECIPES = [
     {"optimizer": "sgd", "learningRate": 0.05, "momentum": 0.9, "weightDecay": 0.01, "schedule": "cosine", "epochs": 1},
+    {"optimizer": "sgd", "learningRate": 0.05, "momentum": 0.9, "weightDecay": 0},
+    {"optimizer": "sgd", "learningRate": 0.05, "weightDecay": 0.01},
     {"optimizer": "adam", "learningRate": 0.002, "weightDecay": 0.001},
     {"optimizer": "adamw", "learningRate": 0.002, "weightDecay": 0.1},
 ]
@@ -37,7 +39,7 @@ def cnn():
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize(("network", "recipe"), [(mlp, RECIPES[0]), *((cnn, recipe) for recipe in RECIPES)])
+@pytest.mark.parametrize(("network", "recipe"), [(mlp, RECIPES[0]), (mlp, RECIPES[1]), *((cnn, recipe) for recipe in RECIPES)])
 def test_ten_steps_match_pytorch(network, recipe, tmp_path, agree):
     torch.manual_seed(0)
     model = network().eval()

@@ -6,6 +6,7 @@ import { netOf } from '../../server/graph/net/read';
 import { traceNet } from '../../server/graph/net/trace';
 import { openRunner } from '../../server/runtime/runner';
 import { Random } from '../../server/stats/random';
+import { TRAINING_RULES } from '../../server/training/speed-ups';
 import { checkGradient, randomFeeds, runNet } from '../support/gradients';
 import { DataType, onnxModel, type Node } from '../support/onnx';
 
@@ -300,6 +301,17 @@ CASES.forEach((one, seed) => {
     test(`${operator} ${JSON.stringify([operands, attributes, options?.opset])}${portable ? ', portable' : ''}: first and second order`, () =>
       checkTwice(modelOf(one), seed, { positive: options?.positive, portable }));
   }
+});
+
+CASES.forEach((one, seed) => {
+  const [operator, operands, attributes, options] = one;
+  // This form of normalisation needs a momentum of 0, so the comparison with PyTorch covers it instead.
+  if (!(operator in TRAINING_RULES) || attributes?.training_mode) return;
+  test(`${operator} ${JSON.stringify([operands, attributes, options?.opset])}: the form used in training`, async () => {
+    const net = netOf('case.onnx', { bytes: modelOf(one), folder: '.' });
+    const wrt = net.inputs.map(({ name }) => name);
+    await checkGradient(net, wrt, new Random(seed), { positive: options?.positive, rules: TRAINING_RULES });
+  });
 });
 
 test('Where: first and second order', () => {

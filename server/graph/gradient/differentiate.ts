@@ -10,6 +10,8 @@ export interface GradientRequest {
   wrt: string[];
   /** Add an input, shaped like `of`, that weighs its elements: a one-hot row picks a class. */
   seeded?: boolean;
+  /** A tensor of the net that weighs them instead, and counts as a constant. */
+  arriving?: string;
   /** Replacements for rules of the table, as guided backpropagation needs. */
   rules?: Record<string, Rule>;
   /** Set this for any device but the CPU. */
@@ -29,14 +31,14 @@ export interface Gradients {
 export function differentiate(
   net: Net,
   trace: Trace,
-  { of, wrt, seeded, rules, portable = false }: GradientRequest,
+  { of, wrt, seeded, arriving: given, rules, portable = false }: GradientRequest,
 ): Gradients {
   const b = new Backward(asTraced(net, trace), trace, portable);
   const carries = ({ type, outputs }: Op): boolean =>
     !FLAT.has(type) && outputs.some((name) => trace.get(name)?.isFloat);
   const varying = downstreamOf(net, wrt, carries);
   const seed = seeded ? b.input('seed', 'float32', b.dims(of)) : undefined;
-  const arriving = new Map([[of, seed ?? b.filledLike(of, 1)]]);
+  const arriving = new Map([[of, given ?? seed ?? b.filledLike(of, 1)]]);
 
   for (const op of net.ops.toReversed()) {
     const gs = op.outputs.map((name) => arriving.get(name));

@@ -2,15 +2,17 @@ import { product } from '../../../stats/summaries';
 import { numberAttribute } from '../../net/attributes';
 import type { Op } from '../../net/net';
 import { range, swapping, type Backward, type Rule } from '../backward';
-import { convolve, convolveBack, oneHotKernels, padSpace, sumsOf, windowOf, type Window } from './window';
+import { convolve, convolveBack, offsetsIn, oneHotKernels, padSpace, sumsOf, windowOf, type Window } from './window';
 
-interface Convolution extends Window {
+export interface Convolution extends Window {
   group: number;
   /** Channels of the small tensor. */
   outputs: number;
   /** Channels of the large tensor, in each group. Free only in a weight gradient, where the batch stands in for them. */
   inputs: number | null;
 }
+
+const FEW_CHANNELS = 32;
 
 export const CONVOLUTION_RULES: Record<string, Rule> = {
   Conv({ b, op, x, y, g, wanted }) {
@@ -33,17 +35,22 @@ export const CONVOLUTION_RULES: Record<string, Rule> = {
   },
 };
 
-function convolutionOf(b: Backward, op: Op, large: string, small: string): Convolution {
+export function convolutionOf(b: Backward, op: Op, large: string, small: string): Convolution {
   const dims = b.dims(op.inputs[1]);
   const [outputs, ...kernel] = b.fixed(op, dims.toSpliced(1, 1));
   return { ...windowOf(b, op, large, small, kernel), group: numberAttribute(op, 'group', 1), outputs, inputs: dims[1] };
 }
 
-/** With no stride it is again a convolution, by the mirrored kernel, which the runtime does much faster. */
+/**
+ * With no stride it is again a convolution, by the mirrored kernel, which the runtime does much faster. It copies patches
+ * of the gradient, though, so a small layer that adds channels is better served by the transposed convolution.
+ */
 function inputGradient(b: Backward, g: string, w: string, conv: Convolution): string {
   const { kernel, strides, dilations, before, after, group, outputs } = conv;
   const pads = [before, after].flatMap((side) => side.map((pad, axis) => (kernel[axis] - 1) * dilations[axis] - pad));
-  if (strides.some((stride) => stride > 1) || pads.some((pad) => pad < 0)) return convolveBack(b, g, w, conv, group);
+  const widens = conv.inputs !== null && conv.inputs * group < Math.min(outputs, FEW_CHANNELS) && !b.portable;
+  if (widens || strides.some((stride) => stride > 1) || pads.some((pad) => pad < 0))
+    return convolveBack(b, g, w, conv, group);
   const taps = product(kernel);
   const exchanged = b.transpose(b.reshape(w, [group, outputs / group, null, taps]), [0, 2, 1, 3]);
   const mirrored = b.op('Gather', [exchanged, range(0, taps).reverse()], { axis: 3 });
@@ -72,10 +79,6 @@ function byPatches(
   conv: Convolution,
 ): string {
   const { small, kernel, strides, dilations, outputs } = conv;
-  const offsets = (counts: number[], steps: number[]): number[] =>
-    sumsOf(
-      counts.map((count, axis) => range(0, count).map((at) => at * steps[axis] * product(lengths.slice(axis + 1)))),
-    );
   const channelsLast = (a: string, channels: number, positions: number): string =>
     b.transpose(b.reshape(a, [null, channels, positions]), [0, 2, 1]);
   const taps = product(kernel);
@@ -89,7 +92,7 @@ function byPatches(
     const sums = b.op('MatMul', [b.reshape(g, [null, outputs, product(small)]), b.transpose(columns, [0, 2, 1])]);
     return b.reshape(b.sum(sums, [0], false), [outputs, 1, ...kernel]);
   }
-  const places = sumsOf([offsets(small, strides), offsets(kernel, dilations)]);
+  const places = sumsOf([offsetsIn(lengths, small, strides), offsetsIn(lengths, kernel, dilations)]);
   const patches = b.op('Gather', [channelsLast(padded, inputs, product(lengths)), places], { axis: 1 });
   const rows = b.reshape(channelsLast(g, outputs, product(small)), [null, outputs]);
   const sums = b.op('Gemm', [rows, b.reshape(patches, [null, taps * inputs])], { transA: 1 });

@@ -61,7 +61,7 @@ export const NORMALISATION_RULES: Record<string, Rule> = {
   },
 };
 
-function inverseRoot(b: Backward, op: Op, variance: string): string {
+export function inverseRoot(b: Backward, op: Op, variance: string): string {
   return b.op('Reciprocal', [b.op('Sqrt', [b.add(variance, numberAttribute(op, 'epsilon', 1e-5))])]);
 }
 

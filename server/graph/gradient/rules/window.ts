@@ -1,7 +1,7 @@
 import { product } from '../../../stats/summaries';
 import { listAttribute, textAttribute } from '../../net/attributes';
 import type { Op } from '../../net/net';
-import type { Backward } from '../backward';
+import { range, type Backward } from '../backward';
 
 /** How a kernel slides over a large tensor to give a small one. Each list has an entry for every spatial axis. */
 export interface Window {
@@ -84,6 +84,13 @@ export function padSpace(b: Backward, x: string, before: number[], after: number
 /** Every combination of one entry from each list, added up, the last list changing fastest. */
 export function sumsOf(lists: number[][]): number[] {
   return lists.reduce((sums, list) => sums.flatMap((sum) => list.map((entry) => sum + entry)), [0]);
+}
+
+/** The places, in a flattened tensor of these lengths, of a grid with these counts and steps. */
+export function offsetsIn(lengths: number[], counts: number[], steps: number[]): number[] {
+  return sumsOf(
+    counts.map((count, axis) => range(0, count).map((at) => at * steps[axis] * product(lengths.slice(axis + 1)))),
+  );
 }
 
 /** Convolving one channel by these lays each window out along the channels. */
