@@ -1,10 +1,12 @@
 import type { Check, CheckContext } from '../checks/check';
+import type { Predictions } from '../models/predictions';
+import type { SetupResult } from '../protocol/report';
 import type { Findings } from '../protocol/worker';
 import { Random } from '../stats/random';
 import type { References } from '../training/references';
 import { exposedRecords } from './findings/records';
 import type { Step } from './plan';
-import { checkStandIns } from './references/stand-in';
+import { checkStandIns, doubtWithoutReferences } from './references/stand-in';
 import { loadTraces } from './references/traces';
 import { referencesFor, type NoReferences } from './references/train';
 import { buildReport, type Basis } from './report';
@@ -67,7 +69,7 @@ export async function runPlan(basis: Basis, plan: Step[], listener: PlanListener
         listener.progress(`Training reference models: ${done} of ${of}`, share + ((1 - share) * done) / of);
       gathered = await referencesFor(basis, { deadline, progress, soFar: showWith });
       basis.references = 'models' in gathered ? gathered : undefined;
-      if (basis.references) basis.setup.push(checkStandIns(basis.references, target.predictions));
+      basis.setup.push(...standingOf(gathered, target.predictions));
     }
     if (usesReferences(check) && gathered && 'reason' in gathered) {
       outcomes.push({ check, ...gathered });
@@ -84,4 +86,12 @@ export async function runPlan(basis: Basis, plan: Step[], listener: PlanListener
     );
   }
   return outcomes;
+}
+
+function standingOf(gathered: References | NoReferences, predictions: Predictions): SetupResult[] {
+  if ('models' in gathered) return [checkStandIns(gathered, predictions)];
+  // A failure or a spent budget rules out "low" by itself.
+  const isUntrainable = gathered.status === 'skipped' && gathered.outOfTime === undefined;
+  const doubt = isUntrainable && doubtWithoutReferences(gathered.reason, predictions);
+  return doubt ? [doubt] : [];
 }

@@ -12,6 +12,14 @@ export function variance(values: ArrayLike<number>): number {
   return sum / values.length;
 }
 
+/** Pearson's. NaN when either is constant. */
+export function correlation(one: Float64Array, other: Float64Array): number {
+  const [first, second] = [mean(one), mean(other)];
+  return (
+    mean(one.map((value, at) => (value - first) * (other[at] - second))) / Math.sqrt(variance(one) * variance(other))
+  );
+}
+
 /** Interpolates linearly in values that are already ascending. */
 export function quantileOfSorted(sorted: ArrayLike<number>, fraction: number): number {
   const place = fraction * (sorted.length - 1);

@@ -6,7 +6,7 @@ import { mean } from '../stats/summaries';
 import type { Architecture } from './architecture';
 import { rowsOf, type Examples } from './examples';
 import { optimiserOf, rateAt } from './optimiser';
-import { lossesOf, signalsOf, type Signals } from './signals';
+import { lossesOf, SIGNAL_WIDTH, signalsOf, type Signals } from './signals';
 import type { Loss } from './step';
 import { Trainer } from './trainer';
 import { viewOf } from './views';
@@ -21,6 +21,8 @@ export interface Blueprint {
   recipe: Recipe;
   /** The audited model's mean loss on its training data. */
   goal: number;
+  /** What a regressor's answers were divided by, if they were. `goal` is in that unit too. */
+  answerUnit?: number;
   /** The parameters to start from, for a fine-tuned model. */
   base: Feeds | undefined;
   views: number;
@@ -107,5 +109,7 @@ export async function trainReference(trainer: Trainer, blueprint: Blueprint, ind
   for (let view = 0; view < views; view++) parts.push(await signalsFor(all, view));
   const signals = new Float32Array(parts.length * parts[0].length);
   parts.forEach((part, view) => signals.set(part, view * part.length));
+  const { answerUnit = 1 } = blueprint;
+  for (let at = 0; at < signals.length; at += SIGNAL_WIDTH) signals[at] -= 2 * Math.log(answerUnit);
   return { signals, epochs };
 }

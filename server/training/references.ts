@@ -1,3 +1,4 @@
+import { messageOf } from '../protocol/errors';
 import type { ReferenceCache } from './cache';
 import { trainAll } from './pool';
 import { halfOf, type Blueprint, type Reference } from './reference';
@@ -8,6 +9,10 @@ export interface References {
   views: number;
   /** The wall time that each took in this audit, on all cores together. Undefined when none was trained. */
   secondsEach?: number;
+  /** Why training ended early, if a reference failed. */
+  fault?: string;
+  /** The user trained them. */
+  supplied?: boolean;
   target: Signals;
   models: (Reference & { /** 1 for each record that it was trained on. */ inside: Uint8Array })[];
 }
@@ -25,7 +30,8 @@ export interface Gathering {
 export async function gatherReferences(
   blueprint: Blueprint,
   { count, cache, deadline, progress }: Gathering,
-): Promise<References['models']> {
+): Promise<Pick<References, 'models' | 'fault'>> {
+  let fault: string | undefined;
   const found = Array.from({ length: count }, (_, index) => cache?.recall(index));
   const missing = [...found.keys()].filter((index) => !found[index]);
   const usable = (): References['models'] => {
@@ -45,7 +51,8 @@ export async function gatherReferences(
     }).catch((error: unknown) => {
       // One that fails must not lose the pairs that finished.
       if (usable().length === 0) throw error;
+      fault = messageOf(error);
     });
   }
-  return usable();
+  return { models: usable(), fault };
 }

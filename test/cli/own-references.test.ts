@@ -72,6 +72,11 @@ const FAULTS: [string, Files, RegExp][] = [
     /mask\.npy: .*inside no reference, first line 2 of test\.csv/,
   ],
   ['an inverted mask', mask(MASK.map((row) => row.map((flag) => 1 - flag))), /mask\.npy: .*marked 1 worse/],
+  [
+    'members that are inside more references than the others are',
+    mask(MASK.map((row, reference) => row.map((flag, at) => (at < SIZE ? Number(at % 4 !== reference) : flag)))),
+    /mask\.npy: .*not inside equally many references/,
+  ],
   ['too few rows in the mask', mask(MASK.slice(2)), /describes 2 references, and scores\.npy holds 4/],
   [
     'scores of the members alone',

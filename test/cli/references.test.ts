@@ -6,10 +6,10 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import type { Report } from '../../server/protocol/report';
 import { blobsCsv, idealSpec } from '../support/blobs';
-import { auditReport, CLI, refusal, safeProject, settingsFile, telltale } from '../support/cli';
+import { assertClose, auditReport, CLI, refusal, safeProject, settingsFile, telltale } from '../support/cli';
 import { folderWith, type Files } from '../support/folder';
 import { onnxModel } from '../support/onnx';
-import { noisyTable, overfittedMlp } from '../support/trained-mlp';
+import { noisyTable, overfittedMlp, overfittedSpec, type Table } from '../support/trained-mlp';
 
 const [members, unseen, alsoUnseen] = [1, 2, 3].map((seed) => noisyTable(600, seed));
 const model = overfittedMlp(members);
@@ -37,6 +37,36 @@ test('references trained from the checkpoint alone resemble it, and let LiRA bea
     aucOf(report, 'lira') > aucOf(report, 'loss') + 0.05,
     `${aucOf(report, 'lira')} against ${aucOf(report, 'loss')}`,
   );
+});
+
+test('they resemble a model whose first layer takes unscaled columns', async () => {
+  const { nodes, weights, ...spec } = await overfittedSpec(members);
+  const large = ({ x, y }: Table) => blobsCsv({ x: x.map((row) => row.map((value) => Math.round(2e4 * value))), y });
+  const files = {
+    'model.onnx': onnxModel({
+      ...spec,
+      nodes: [['Identity', ['input'], 'scaled'], ...nodes.slice(1)],
+      weights: { ...weights, w1: { ...weights.w1, values: [...weights.w1.values].map((value) => value / 1e4) } },
+    }),
+    'train.csv': large(members),
+    'test.csv': large(unseen),
+  };
+  const report = auditReport(folderWith(files), args(8));
+  assert.doesNotMatch(standIns(report).message, /poor stand-in/);
+  assertClose(aucOf(report, 'lira'), aucOf(auditReport(await project(), args(8)), 'lira'), 0.03);
+});
+
+test('a model that favours its members, and that cannot be trained, is in doubt', async () => {
+  const { nodes, ...spec } = await overfittedSpec(members);
+  const wrapped = nodes.toSpliced(
+    3,
+    1,
+    ['Relu', ['sums'], 'active'],
+    ['Atan', ['active'], 'angle'],
+    ['Tan', ['angle'], 'hidden'],
+  );
+  const report = auditReport(await project({ 'model.onnx': onnxModel({ ...spec, nodes: wrapped }) }), args(2));
+  assert.match(`${standIns(report).status}: ${standIns(report).message}`, /^doubtful: There are none/);
 });
 
 test('on two sets that the model never saw, they raise no alarm', async () => {

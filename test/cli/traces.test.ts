@@ -32,6 +32,19 @@ test('LT-IQR finds the members that LiRA does, where final loss does not', () =>
   assertClose(metrics.chancePrecision, CANARIES / SIZE, 0.01);
 });
 
+test('traces whose rows are shuffled get a warning', () => {
+  const losses = MEMBERS.x.map((row, at) => {
+    const logits = row.slice(0, 3).map((value) => 1.5 * value);
+    return Math.log(logits.reduce((sum, logit) => sum + Math.exp(logit), 0)) - logits[MEMBERS.y[at]];
+  });
+  const captionFor = (last: number[]) => {
+    const files = { 'model.onnx': ideal, 'own/losses.npy': matrix(last.map((loss) => [9, 3 * loss, loss])) };
+    return traceCheck(files, 'own/losses.npy').evidence[1].caption;
+  };
+  assert.match(captionFor(losses), /^The interquartile range/);
+  assert.match(captionFor(losses.toReversed()), /^Do not rely on this ranking/);
+});
+
 test('for a model that saw nothing, LiRA confirms none of them', () => {
   const files = { 'model.onnx': ideal, 'own/losses.npy': matrix(TRACES) };
   const { metrics } = traceCheck(files, 'own/losses.npy', [...only('lira', 'loss-trace'), ...SAVED]);

@@ -27,7 +27,11 @@ export function noisyTable(records: number, seed: number): Table {
 }
 
 /** An MLP overfitted to a table, behind a fixed scaling and with a batch size of 1 baked in. */
-export async function overfittedMlp({ x, y }: Table): Promise<Uint8Array> {
+export async function overfittedMlp(table: Table): Promise<Uint8Array> {
+  return onnxModel(await overfittedSpec(table));
+}
+
+export async function overfittedSpec({ x, y }: Table): Promise<ModelSpec> {
   const spec = (values: number[][], batch: 'N' | 1): ModelSpec => ({
     inputs: { input: [batch, COLUMNS] },
     nodes: [
@@ -72,5 +76,5 @@ export async function overfittedMlp({ x, y }: Table): Promise<Uint8Array> {
   await trainer.train(Array(150).fill({ rows: indices(x.length), rate: 0.01 }));
   const values = Object.values(trainer.parameters).map(({ data }) => [...(data as Float32Array)]);
   await trainer.release();
-  return onnxModel(spec(values, 1));
+  return spec(values, 1);
 }

@@ -1,6 +1,6 @@
 import type { Predictions } from '../../models/predictions';
 import type { Report } from '../../protocol/report';
-import { mean } from '../../stats/summaries';
+import { mean, variance } from '../../stats/summaries';
 
 export type Performance = Pick<Report['model'], 'trainAccuracy' | 'testAccuracy' | 'trainLoss' | 'testLoss'>;
 
@@ -21,4 +21,13 @@ export function performanceOf(predictions: Predictions): Performance {
 /** Whether the model does clearly better on its training records than on others. */
 export function memorises({ trainLoss, testLoss }: Performance): boolean {
   return trainLoss < 0.8 * testLoss;
+}
+
+/** A far smaller gap than `memorises` asks for can hide a leak that only the attacks with references find. */
+export function favoursMembers(predictions: Predictions): boolean {
+  const { members, loss } = predictions;
+  const [own, others] = [loss.subarray(0, members), loss.subarray(members)];
+  const noise = Math.sqrt(variance(own) / own.length + variance(others) / others.length);
+  const gap = mean(others) - mean(own);
+  return memorises(performanceOf(predictions)) || gap > Math.max(2 * noise, 0.05 * mean(others));
 }

@@ -1,6 +1,6 @@
 import { InputError } from '../../protocol/errors';
 import { rankShares } from '../../stats/ranks';
-import { mean, variance } from '../../stats/summaries';
+import { correlation, mean, variance } from '../../stats/summaries';
 import type { References } from '../../training/references';
 import { statisticOf, type Signals } from '../../training/signals';
 
@@ -36,12 +36,4 @@ export function requireAligned({ target, models }: References, source: string, m
       'Write 1 where the reference was trained on the record, and keep the rows in the order of the references.',
     );
   }
-}
-
-/** NaN when either is constant, which then refuses nothing. */
-function correlation(one: Float64Array, other: Float64Array): number {
-  const [first, second] = [mean(one), mean(other)];
-  return (
-    mean(one.map((value, at) => (value - first) * (other[at] - second))) / Math.sqrt(variance(one) * variance(other))
-  );
 }

@@ -19,6 +19,7 @@ import { batchOf, rowsOf, type Examples } from '../../training/examples';
 import { optimiserOf } from '../../training/optimiser';
 import type { Blueprint } from '../../training/reference';
 import { signalsOf, type Signals } from '../../training/signals';
+import { standardised } from '../../training/standardise';
 import { trainingStep } from '../../training/step';
 import { viewOf } from '../../training/views';
 import type { Target } from '../target/target';
@@ -79,7 +80,7 @@ export async function blueprintOf(
   const b = new Builder(net);
   // Running the model over every record again is worth it only once there is a reference to compare with.
   const signals = once(() => ownSignals(b.build([b.reshape(logits, [null, width])]), blueprint));
-  return { blueprint, signals };
+  return { blueprint: standardised(blueprint), signals };
 }
 
 function logitsIn(net: Net, { predictions, outputKind }: Target): string {

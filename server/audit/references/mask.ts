@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { InputError } from '../../protocol/errors';
 import { count, plural } from '../../protocol/wording';
+import { countUpTo } from '../../stats/ranks';
 import type { Target } from '../target/target';
 import { readGrid, type GridShape } from './grid';
 
@@ -50,7 +51,18 @@ export async function readMask(file: string, target: Target): Promise<Uint8Array
     const problem = `Reference ${oneSided + 1} was trained on ${mask[oneSided][0] ? 'all' : 'none'} of the audited records.`;
     throw new InputError(file, problem, remedy);
   }
+  if (treatsSetsApart(mask, target.train.rows.length))
+    throw new InputError(file, 'Training and held-out records are not inside equally many references.', remedy);
   return mask;
+}
+
+/** Scores depend on how many references saw a record, so such a mask alone would tell the sets apart. */
+function treatsSetsApart(mask: Uint8Array[], members: number): boolean {
+  const counts = new Float64Array(mask[0].length).map((_, at) => mask.reduce((sum, inside) => sum + inside[at], 0));
+  const [own, others] = [counts.slice(0, members).sort(), counts.slice(members).sort()];
+  const gaps = mask.map((_, most) => countUpTo(own, most) / own.length - countUpTo(others, most) / others.length);
+  // Kolmogorov and Smirnov's bound, which chance passes less than once in 1,000 times.
+  return Math.max(...gaps.map(Math.abs)) > 2 * Math.sqrt(1 / own.length + 1 / others.length);
 }
 
 export function nameOf({ train, test }: Target, place: number): string {

@@ -33,7 +33,7 @@ export async function ownReferences(target: Target, settings: FullSettings): Pro
     throw new InputError(referenceMask, problem, 'Give each reference one row, in the same order.');
   }
   const models = own.models.map((signals, at) => ({ signals, inside: mask[at], epochs: 0 }));
-  const references = { views: 1, target: own.target, models };
+  const references = { views: 1, supplied: true, target: own.target, models };
   requireAligned(references, source, referenceMask);
   return references;
 }

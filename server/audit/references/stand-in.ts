@@ -4,13 +4,19 @@ import { percent, plural } from '../../protocol/wording';
 import { mean } from '../../stats/summaries';
 import type { References } from '../../training/references';
 import { lossesOf, SIGNAL_WIDTH, type Signals } from '../../training/signals';
-import { memorises, performanceOf } from '../findings/performance';
+import { favoursMembers } from '../findings/performance';
 
 /** In accuracy; for a regressor, as a share of the held-out error. */
 const [LARGEST_ACCURACY_GAP, LARGEST_ERROR_GAP] = [0.05, 0.3];
 
+const HEADING = { id: 'setup.references', title: 'Do the reference models resemble this one?' };
+const TRAIN_ALIKE =
+  'Have them trained as this model was: give "recipe" in telltale.json, and "base" if it was fine-tuned, or supply your own.';
+const CHECK_YOURS =
+  "Train them as this model was trained, and check that the mask's rows are in the references' order.";
+
 /** References unlike the audited model blunt the attacks that rest on them. */
-export function checkStandIns({ target, models }: References, predictions: Predictions): SetupResult {
+export function checkStandIns({ target, models, fault, supplied }: References, predictions: Predictions): SetupResult {
   const { task, members, nonMembers, loss } = predictions;
   const isRegression = task === 'regression';
   const fitOf = (signals: Signals, isInside: (record: number) => boolean): number[] => {
@@ -30,18 +36,30 @@ export function checkStandIns({ target, models }: References, predictions: Predi
   const [ours, others] = [own, theirs].map((fit) =>
     fit.map((value) => (isRegression ? value.toPrecision(3) : percent(value))),
   );
-  const matters = !isClose && memorises(performanceOf(predictions));
-  const harmless =
-    isClose || matters ? '' : ' It fits unseen records about as well as its own, which leaves them little to find.';
+  const isSound = isClose && fault === undefined;
+  const matters = !isSound && favoursMembers(predictions);
+  const sentences = [
+    fault !== undefined && `Training stopped early: ${fault}`,
+    !isClose && 'The reference models are a poor stand-in.',
+    `${isRegression ? 'Mean squared error' : 'Accuracy'} on training and unseen records is ${others.join(' and ')} ` +
+      `over ${plural(models.length, 'reference model')}, and ${ours.join(' and ')} for this one.`,
+    !isSound && !matters && 'It fits unseen records about as well as its own, which leaves them little to find.',
+  ];
   return {
-    id: 'setup.references',
-    title: 'Do the reference models resemble this one?',
+    ...HEADING,
     status: matters ? 'doubtful' : 'passed',
-    message:
-      `${isClose ? '' : 'The reference models are a poor stand-in. '}${isRegression ? 'Mean squared error' : 'Accuracy'} on training and unseen records is ` +
-      `${others.join(' and ')} over ${plural(models.length, 'reference model')}, and ${ours.join(' and ')} for this one.${harmless}`,
-    remedy: isClose
-      ? undefined
-      : 'Have them trained as this model was: give "recipe" in telltale.json, and "base" if it was fine-tuned, or supply your own.',
+    message: sentences.filter(Boolean).join(' '),
+    remedy: isSound ? undefined : supplied ? CHECK_YOURS : TRAIN_ALIKE,
+  };
+}
+
+/** A model that cannot be trained escapes the strongest attacks, which matters if it favours its own records. */
+export function doubtWithoutReferences(reason: string, predictions: Predictions): SetupResult | undefined {
+  if (!favoursMembers(predictions)) return undefined;
+  return {
+    ...HEADING,
+    status: 'doubtful',
+    message: `There are none, and the model fits its training records better than others, so stronger attacks might find a leak. ${reason}`,
+    remedy: 'Train reference models with your own code, and name them in "referenceModels" or "referenceScores".',
   };
 }

@@ -5,7 +5,7 @@ import { InputError, messageOf } from '../../protocol/errors';
 import { STORE_FOLDER } from '../../protocol/report';
 import { ReferenceCache } from '../../training/cache';
 import { gatherReferences, type References } from '../../training/references';
-import { memorises, performanceOf } from '../findings/performance';
+import { favoursMembers } from '../findings/performance';
 import { hasOwnReferences, referencesWanted } from '../plan';
 import type { Basis } from '../report';
 import { blueprintOf, Untrainable } from './blueprint';
@@ -34,7 +34,7 @@ export async function referencesFor(basis: Basis, options: TrainingOptions): Pro
     const references = await train(basis, options);
     if (references.models.length > 0) return references;
     // A model that fits unseen records as well as its own gives these attacks little, so it can pass without them.
-    const outOfTime = settings.references !== undefined || memorises(performanceOf(target.predictions));
+    const outOfTime = settings.references !== undefined || favoursMembers(target.predictions);
     return {
       status: 'skipped',
       reason: 'The time budget ran out before two reference models were trained. Raise "budget".',
@@ -64,7 +64,7 @@ async function train(
   let [shown, updates] = [1, Promise.resolve()];
   let recalled: number | undefined;
   let secondsEach: number | undefined;
-  const models = await gatherReferences(blueprint, {
+  const { models, fault } = await gatherReferences(blueprint, {
     count,
     cache,
     deadline,
@@ -77,5 +77,5 @@ async function train(
       updates = updates.then(async () => soFar({ ...common, target: await signals(), models: usable }));
     },
   }).finally(() => updates);
-  return { ...common, target: models.length > 0 ? await signals() : new Float32Array(), models, secondsEach };
+  return { ...common, target: models.length > 0 ? await signals() : new Float32Array(), models, secondsEach, fault };
 }

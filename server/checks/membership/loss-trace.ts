@@ -1,11 +1,16 @@
 import type { Curve, Table } from '../../protocol/evidence';
 import { count } from '../../protocol/wording';
+import { rankShares } from '../../stats/ranks';
 import { rankDescending } from '../../stats/roc';
-import { quantileOfSorted } from '../../stats/summaries';
+import { correlation, quantileOfSorted } from '../../stats/summaries';
 import type { Check } from '../check';
 import { precisionAgainst } from './trace-precision';
 
 const [PLOTTED, LISTED] = [3, 20];
+/** The last epoch's losses rank the members much as the audited model does, unless the rows were shuffled. */
+const LEAST_AGREEMENT = 0.2;
+const OUT_OF_ORDER =
+  "Do not rely on this ranking: the last epoch's losses are unlike the audited model's, as when they were logged from a shuffled loader. Log them in the order of the training file.";
 
 /** LT-IQR. Only members have traces, so it ranks them by exposure and is no attack. */
 export const lossTraceCheck: Check = {
@@ -14,7 +19,7 @@ export const lossTraceCheck: Check = {
   threat: "None: this ranks the members at risk, from the trainer's own record of their losses.",
   needs: ['traces'],
   cost: 'slow',
-  run({ traces, earlier, progress }) {
+  run({ traces, predictions, earlier, progress }) {
     if (!traces) throw new Error('No loss traces were given.');
     const { epochs, losses, rows } = traces;
     const members = losses.length / epochs;
@@ -34,6 +39,8 @@ export const lossTraceCheck: Check = {
       };
 
     const finalLosses = spreads.map((_, member) => traceOf(member)[epochs - 1]);
+    const modelAgreement = correlation(rankShares(finalLosses), rankShares(predictions.loss.slice(0, members)));
+    const warning = modelAgreement < LEAST_AGREEMENT ? OUT_OF_ORDER : undefined;
     const seriesOf = (member: number, name: string): Curve['series'][number] => ({
       name: `${name} ${count(rowOf(member))}`,
       x: Array.from({ length: epochs }, (_, epoch) => epoch),
@@ -42,7 +49,7 @@ export const lossTraceCheck: Check = {
     const curve: Curve = {
       kind: 'curve',
       title: 'Loss during training',
-      caption: 'An exposed member keeps a high loss until the model memorises it.',
+      caption: warning ?? 'An exposed member keeps a high loss until the model memorises it.',
       xLabel: 'Epoch',
       yLabel: 'Loss',
       axes: 'linear',
@@ -52,6 +59,7 @@ export const lossTraceCheck: Check = {
       kind: 'table',
       title: 'Members ranked by LT-IQR',
       caption:
+        warning ??
         "The interquartile range of each member's losses. It orders the members, and does not show that any leaks.",
       columns: [
         { label: 'Training row', format: 'count' },
