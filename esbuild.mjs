@@ -1,4 +1,4 @@
-import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
+import { copyFileSync, cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename } from 'node:path';
 import { build } from 'esbuild';
@@ -62,6 +62,10 @@ const bundles = {
   },
   webview: () => build({ ...common, minify: true, target: 'es2022', entryPoints: { webview: 'webview/main.ts' } }),
   schema: writeSettingsSchema,
+  async python() {
+    rmSync('dist/python', { recursive: true, force: true });
+    cpSync('server/python', 'dist/python', { recursive: true, filter: (path) => basename(path) !== '__pycache__' });
+  },
 };
 
 /** Editor completion for telltale.json comes from the declaration that validates it. */

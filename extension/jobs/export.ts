@@ -26,6 +26,20 @@ const FORMATS: Record<ExportFormat, FormatChoice> = {
     fileSuffix: 'report-with-records',
     extension: 'html',
   },
+  pdf: {
+    label: 'PDF summary',
+    description: 'no records',
+    detail: 'The verdict and the main figures, for printing and filing.',
+    fileSuffix: 'summary',
+    extension: 'pdf',
+  },
+  sacroml: {
+    label: 'SACRO-ML report',
+    description: 'no records',
+    detail: "The worst-case, LiRA and structural results, in the layout of SACRO-ML's report.json.",
+    fileSuffix: 'sacroml',
+    extension: 'json',
+  },
   json: {
     label: 'JSON',
     description: 'no records',

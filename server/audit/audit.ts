@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { digestFile } from '../data/files';
-import { loadOnnxModel, type OnnxModel } from '../models/onnx-model';
+import type { OnnxModel } from '../models/onnx-model';
 import { rememberSettings } from '../project/settings-file';
 import type { Ask } from '../protocol/ask';
+import type { Permit } from '../protocol/permission';
 import { STORE_FOLDER } from '../protocol/report';
 import type { AuditRequest, Findings, Progress } from '../protocol/worker';
 import { DeviceMemory } from '../runtime/device-memory';
@@ -15,6 +16,7 @@ import { codeFindings, scriptRecipe } from './findings/code';
 import { groupingsOf, sliceField } from './findings/groupings';
 import { exposedRecords } from './findings/records';
 import { referenceSummary } from './findings/reference-summary';
+import { openCheckpoint } from './model/open';
 import { reportHtml } from './output/html';
 import { scoresCsv } from './output/scores-csv';
 import { claimFolder, openStore, storeReport, writeReport } from './output/store';
@@ -30,6 +32,7 @@ import { prepareTarget } from './target/target';
 
 export interface AuditListener {
   ask: Ask;
+  permit: Permit;
   progress(progress: Progress): void;
   /** The audit waits for this, so that the report is on its way before the slow checks block the thread. */
   provisional(findings: Findings): void | Promise<void>;
@@ -46,7 +49,15 @@ export async function audit(
   listener.progress({ stage: 'Loading the model', fraction: 0 });
   const project = openProject(request);
   requireKnownChecks(CHECKS, project.settings.only);
-  const model = await loadOnnxModel(checkpoint, project.settings.outputName);
+  const { model, found } = await openCheckpoint({
+    ...listener,
+    request,
+    settings: project.settings,
+    project: project.folder,
+    progress: (stage) => listener.progress({ stage, fraction: 0.01 }),
+  });
+  Object.assign(project.settings, found);
+  if (request.remember && Object.keys(found).length > 0) rememberSettings(project.settingsFile, checkpoint, found);
   const engine = await Engine.start(checkpoint, model.program);
   try {
     const [basis, plan] = await prepare(request, project, model, engine, listener);

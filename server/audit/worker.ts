@@ -1,5 +1,6 @@
 import { shortenPaths } from '../project/paths';
 import { InputError, messageOf } from '../protocol/errors';
+import { permitBy } from '../protocol/permission';
 import type { AuditRequest, FromWorker, Progress, ToWorker } from '../protocol/worker';
 import { audit } from './audit';
 import { explainStored } from './explain/stored';
@@ -35,7 +36,7 @@ process.on('message', async (message: ToWorker) => {
 async function runJob({ type, request }: Exclude<ToWorker, { type: 'answer' }>): Promise<FromWorker> {
   if (type === 'audit') return runAudit(request);
   if (type === 'explain') return { type: 'explained', explanation: await explainStored(request, sendProgress) };
-  exportReport(request);
+  await exportReport(request);
   return { type: 'exported' };
 }
 
@@ -43,13 +44,17 @@ async function runAudit(request: AuditRequest): Promise<FromWorker> {
   const result = await audit(request, {
     progress: sendProgress,
     provisional: (findings) => send({ type: 'provisional', findings }),
-    ask: (question) =>
-      new Promise((resolve) => {
-        onAnswer = resolve;
-        void send({ type: 'question', question });
-      }),
+    ask: (question) => answerTo({ type: 'question', question }),
+    permit: permitBy(request, async (permission) => (await answerTo({ type: 'permission', permission }))[0] === 'yes'),
   });
   return { type: 'audited', ...result };
+}
+
+function answerTo(message: FromWorker): Promise<string[]> {
+  return new Promise((resolve) => {
+    onAnswer = resolve;
+    void send(message);
+  });
 }
 
 function sendProgress(progress: Progress): void {

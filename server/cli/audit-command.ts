@@ -2,26 +2,28 @@ import { join } from 'node:path';
 import { Option, type Command } from 'commander';
 import { audit } from '../audit/audit';
 import { cannotAsk } from '../protocol/ask';
+import { permitBy } from '../protocol/permission';
 import { REPORT_FILES, type Risk } from '../protocol/report';
 import { Settings } from '../protocol/settings';
 import { RISK_TITLES } from '../protocol/wording';
 import { EXIT } from './exit';
-import { commaList, commonOptions, feedingOptions, numberIn, requestOf, type CommonOptions } from './options';
+import { servedOptions } from './flags/served';
+import { structureOptions } from './flags/structure';
+import { commaList, numberIn } from './flags/parsers';
+import { commonOptions, feedingOptions, requestOf, type CommonOptions } from './options';
 import { summaryOf } from './summary';
 import { ProgressLine } from './terminal';
 
 interface AuditOptions extends CommonOptions, Settings {
   failOn?: 'medium' | 'high';
   includeRecords?: boolean;
-  python?: string;
-  trust?: boolean;
 }
 
 export function addAuditCommand(program: Command): void {
   const command = program
     .command('audit')
     .description('Attack a model to see whether it gives away who was in its training data.')
-    .argument('<target>', 'an .onnx checkpoint');
+    .argument('<target>', 'a checkpoint, saved predictions, an endpoint or a SACRO-ML target folder');
   for (const option of feedingOptions()) command.addOption(option);
   command
     .option('--test <path>', 'records from the same source that it never saw')
@@ -55,10 +57,8 @@ export function addAuditCommand(program: Command): void {
     .option('--reference-scores <path>', 'saved outputs of your own reference models')
     .option('--reference-mask <path>', 'which records each of your reference models was trained on')
     .option('--traces <path>', "each training record's loss at each epoch, or a folder of per-epoch checkpoints")
-    .option('--python <path>', 'the Python for checkpoints that need one; ONNX never does')
-    .option('--trust', 'permit running code from the checkpoint; ONNX holds none')
     .action(runAudit);
-  for (const option of commonOptions()) command.addOption(option);
+  for (const option of [...servedOptions(), ...structureOptions(), ...commonOptions()]) command.addOption(option);
 }
 
 async function runAudit(target: string, options: AuditOptions): Promise<void> {
@@ -68,6 +68,7 @@ async function runAudit(target: string, options: AuditOptions): Promise<void> {
   let announced = false;
   const { findings, folder } = await audit(request, {
     ask: cannotAsk,
+    permit: permitBy(request),
     progress: (progress) => line.show(progress),
     provisional({ report }) {
       if (!announced) line.say(`Provisional verdict: ${RISK_TITLES[report.verdict.risk].toLowerCase()}`);

@@ -3,7 +3,8 @@ import * as z from 'zod';
 import { looseName } from '../data/field';
 import { Method } from '../protocol/explanation';
 import { runExplain } from './explain/run';
-import { commonOptions, feedingOptions, numberIn } from './options';
+import { numberIn } from './flags/parsers';
+import { commonOptions, feedingOptions } from './options';
 
 const OTHER_NAMES = new Map<string, Method>([
   ['gradients', 'gradient'],

@@ -1,9 +1,11 @@
 import { resolve } from 'node:path';
-import { InvalidArgumentError, Option } from 'commander';
-import type * as z from 'zod';
+import { Option } from 'commander';
 import { withPaths } from '../project/paths';
 import { DeviceChoice, NamedPreprocessing, OutputKind, Settings } from '../protocol/settings';
 import type { AuditRequest } from '../protocol/worker';
+import { checkpointOptions } from './flags/checkpoint';
+import { dataOptions } from './flags/data';
+import { commaList, numberIn } from './flags/parsers';
 import { workspaceOf } from './workspace';
 
 export interface CommonOptions {
@@ -12,6 +14,9 @@ export interface CommonOptions {
   seed?: number;
   out?: string;
   json?: boolean;
+  python?: string;
+  trust?: boolean;
+  allowHost?: string[];
 }
 
 export function commonOptions(): Option[] {
@@ -38,12 +43,16 @@ export function feedingOptions(): Option[] {
     new Option('--output <kind>', "what the model's output holds (default: detected)").choices(OutputKind.options),
     new Option('--output-name <name>', 'which output holds the scores'),
     new Option('--preprocessing <name>', 'what training did (default: best fit)').choices(NamedPreprocessing.options),
+    ...dataOptions(),
+    ...checkpointOptions(),
+    new Option('--python <path>', 'the Python for checkpoints that need one; ONNX never does'),
+    new Option('--trust', 'permit running code from the checkpoint; ONNX holds none'),
   ];
 }
 
 /** Flags that are named as settings override them. */
 export function requestOf(model: string, options: CommonOptions): AuditRequest {
-  const { config, out } = options;
+  const { config, out, python, trust, allowHost } = options;
   const checkpoint = resolve(model);
   const overrides = Object.fromEntries(Object.entries(options).filter(([name]) => name in Settings.shape));
   return {
@@ -52,20 +61,7 @@ export function requestOf(model: string, options: CommonOptions): AuditRequest {
     config: config && resolve(config),
     overrides: withPaths(overrides, (path) => resolve(path)),
     out: out && resolve(out),
+    python,
+    granted: { code: trust, hosts: allowHost },
   };
-}
-
-/** Holds a flag to the same rule as the setting that it stands for. */
-export function numberIn(schema: z.ZodType<number | undefined>): (text: string) => number | undefined {
-  return (text) => {
-    const { data, error } = schema.safeParse(text.trim() === '' ? NaN : Number(text));
-    if (error) throw new InvalidArgumentError(`${error.issues[0].message}.`);
-    return data;
-  };
-}
-
-export function commaList(text: string, earlier: string[] = []): string[] {
-  const items = text.split(',').map((item) => item.trim());
-  if (items.includes('')) throw new InvalidArgumentError('Give one or more names, with commas between them.');
-  return [...earlier, ...items];
 }

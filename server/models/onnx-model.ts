@@ -18,6 +18,7 @@ import {
 import { InputError } from '../protocol/errors';
 import { quoted } from '../protocol/wording';
 import type { Feed, Program } from '../runtime/session';
+import type { Origin } from './origin';
 
 export interface ModelInput {
   name: string;
@@ -43,6 +44,8 @@ export interface OnnxModel {
   /** The operator that computes the output. */
   lastOperator: string | undefined;
   halfPrecision: boolean;
+  /** For a checkpoint that Python converted. */
+  origin?: Origin;
 }
 
 export async function loadOnnxModel(file: string, outputName?: string): Promise<OnnxModel> {

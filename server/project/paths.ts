@@ -1,18 +1,8 @@
 import { isAbsolute, relative, sep } from 'node:path';
-import type { Settings } from '../protocol/settings';
+import { Settings } from '../protocol/settings';
+import { isPathSetting } from '../protocol/settings/paths';
 
-const PATH_SETTINGS = [
-  'train',
-  'test',
-  'trainLabels',
-  'testLabels',
-  'script',
-  'base',
-  'referenceModels',
-  'referenceScores',
-  'referenceMask',
-  'traces',
-] as const;
+const PATH_SETTINGS = Object.entries(Settings.shape).flatMap(([key, schema]) => (isPathSetting(schema) ? key : []));
 
 /** The form that paths take in telltale.json and in reports, the same on every platform. */
 export function portablePath(folder: string, path: string): string {
@@ -25,9 +15,12 @@ export function isInside(folder: string, path: string): boolean {
 }
 
 export function withPaths(settings: Settings, convert: (path: string) => string): Settings {
-  const converted = { ...settings };
-  for (const key of PATH_SETTINGS) if (settings[key] !== undefined) converted[key] = convert(settings[key]);
-  return converted;
+  return Object.fromEntries(
+    Object.entries(settings).map(([key, value]) => [
+      key,
+      typeof value === 'string' && PATH_SETTINGS.includes(key) ? convert(value) : value,
+    ]),
+  );
 }
 
 /** Drops a folder from the start of the paths in a message. */

@@ -1,6 +1,11 @@
 import * as z from 'zod';
 import { OffsetRule, Recipe, Statistic } from './recipe';
 import { RuleSettings } from './rules';
+import { CHECKPOINT_SETTINGS } from './settings/checkpoint';
+import { DATA_SETTINGS } from './settings/data';
+import { SERVED_SETTINGS } from './settings/served';
+import { STRUCTURE_SETTINGS } from './settings/structure';
+import { pathSetting } from './settings/paths';
 
 export const SETTINGS_FILE = 'telltale.json';
 
@@ -52,15 +57,13 @@ export const DEFAULT_POLICY: Policy = {
   medium: { auc: 0.52, tprAt1PctFpr: 0.02 },
 };
 
-const file = (description: string) => z.string().min(1).describe(`${description} Relative to this file.`);
-
 export const Settings = z
   .strictObject({
-    train: file('The records the model was trained on: CSV, TSV, .npy, .npz or IDX.'),
-    test: file('Records from the same source that the model never saw.'),
-    trainLabels: file('The labels of "train", when they are in a file of their own.'),
-    testLabels: file('The labels of "test", when they are in a file of their own.'),
-    script: file('The training script, which the audit lints and beside which the report opens.'),
+    train: pathSetting('The records the model was trained on: a table, an array file or a folder of images.'),
+    test: pathSetting('Records from the same source that the model never saw.'),
+    trainLabels: pathSetting('The labels of "train", when they are in a file of their own.'),
+    testLabels: pathSetting('The labels of "test", when they are in a file of their own.'),
+    script: pathSetting('The training script, which the audit lints and beside which the report opens.'),
     label: oneOrMany(z.string()).describe(
       'The column (or .npz array) holding the true answer; several for a regressor with several outputs. ' +
         'Without a header: "first", "last", or a position counted from 0.',
@@ -94,14 +97,16 @@ export const Settings = z
       .min(0)
       .max(1024)
       .describe('Reference models to train for LiRA, RMIA and their kin, as far as the budget allows. Default: 16.'),
-    referenceModels: file(
+    referenceModels: pathSetting(
       'A folder of your own reference checkpoints, taken in order of name. It needs "referenceMask".',
     ),
-    referenceScores: file('Saved outputs of your own reference models, as .npy. It needs "referenceMask".'),
-    referenceMask: file('Which records each of your reference models was trained on, as .npy or CSV.'),
-    traces: file("Each training record's loss at each epoch, as CSV or .npy; or a folder of per-epoch checkpoints."),
+    referenceScores: pathSetting('Saved outputs of your own reference models, as .npy. It needs "referenceMask".'),
+    referenceMask: pathSetting('Which records each of your reference models was trained on, as .npy or CSV.'),
+    traces: pathSetting(
+      "Each training record's loss at each epoch, as CSV or .npy; or a folder of per-epoch checkpoints.",
+    ),
     recipe: Recipe.describe('How the model was trained, for the reference models to follow.'),
-    base: file('For a fine-tuned model, the checkpoint that it started from.'),
+    base: pathSetting('For a fine-tuned model, the checkpoint that it started from.'),
     statistic: Statistic.describe('What LiRA and the offset attack read from an output. Default: logit.'),
     augmentations: z
       .int()
@@ -109,6 +114,10 @@ export const Settings = z
       .max(8)
       .describe('Views of each image that the attacks with references try. Default: 1.'),
     offset: OffsetRule.describe('What the offset attack subtracts.'),
+    ...CHECKPOINT_SETTINGS,
+    ...DATA_SETTINGS,
+    ...SERVED_SETTINGS,
+    ...STRUCTURE_SETTINGS,
     only: z.array(z.string()).min(1).describe('Run only these checks (ids or their prefixes), with no time budget.'),
     budget: z.number().nonnegative().describe('Seconds allowed for the slow checks. Default: 60.'),
     maxRecords: z.int().min(10).describe('The most records audited from each set, drawn at random. Default: 100000.'),

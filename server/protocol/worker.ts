@@ -1,4 +1,5 @@
 import type { Explanation, ExplanationKey } from './explanation';
+import type { Permission } from './permission';
 import type { Recipe } from './recipe';
 import type { ExposedRecords, Report } from './report';
 import type { RuleSettings } from './rules';
@@ -16,6 +17,8 @@ export type ToWorker =
 export type FromWorker =
   | { type: 'progress'; progress: Progress }
   | { type: 'question'; question: Question }
+  /** Answered with `['yes']`, or with no values. */
+  | { type: 'permission'; permission: Permission }
   /** A provisional report. It is shown, never stored. */
   | { type: 'provisional'; findings: Findings }
   | { type: 'audited'; findings: Findings; folder: string }
@@ -23,7 +26,17 @@ export type FromWorker =
   | { type: 'explained'; explanation: Explanation }
   | { type: 'error'; kind: 'input' | 'internal'; message: string; stack?: string };
 
-export interface AuditRequest {
+/** What a job may use beyond its files. Never taken from telltale.json, which may have come with a cloned repository. */
+export interface Powers {
+  /** The interpreter for checkpoints that need one. */
+  python?: string;
+  /** What needs no asking. */
+  granted?: { code?: boolean; hosts?: string[] };
+  /** The workspace is not trusted: no Python starts and no endpoint is called. */
+  restricted?: boolean;
+}
+
+export interface AuditRequest extends Powers {
   checkpoint: string;
   /** Bounds the search for data, and is the project when no telltale.json lies above the checkpoint. */
   workspace: string;
@@ -53,7 +66,7 @@ export interface Deeper {
   recipe?: Recipe;
 }
 
-export type ExportFormat = 'html' | 'html-with-records' | 'json' | 'csv';
+export type ExportFormat = 'html' | 'html-with-records' | 'json' | 'csv' | 'sacroml' | 'pdf';
 
 export interface ExportRequest {
   /** The stored report's folder. */
@@ -62,7 +75,7 @@ export interface ExportRequest {
   destination: string;
 }
 
-export interface ExplainRequest {
+export interface ExplainRequest extends Powers {
   /** The stored report's folder. */
   folder: string;
   /** The folder to which the report's paths are relative. */

@@ -6,7 +6,7 @@ import { ExposedRecords, Report, REPORT_FILES } from '../../protocol/report';
 import type { ExportRequest } from '../../protocol/worker';
 import { reportHtml } from './html';
 
-export function exportReport({ folder, format, destination }: ExportRequest): void {
+export async function exportReport({ folder, format, destination }: ExportRequest): Promise<void> {
   const stored = (part: keyof typeof REPORT_FILES): string => join(folder, REPORT_FILES[part]);
   const report = readStored(stored('report'), Report);
   if (format === 'json' || format === 'csv') {

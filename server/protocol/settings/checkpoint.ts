@@ -1,0 +1,2 @@
+/** Settings for checkpoints that Python converts. */
+export const CHECKPOINT_SETTINGS = {};

@@ -1,0 +1,2 @@
+/** Settings for reading data files. */
+export const DATA_SETTINGS = {};

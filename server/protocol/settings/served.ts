@@ -1,0 +1,2 @@
+/** Settings for saved predictions and served models. */
+export const SERVED_SETTINGS = {};

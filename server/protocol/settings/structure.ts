@@ -1,0 +1,2 @@
+/** Settings for the structural checks. */
+export const STRUCTURE_SETTINGS = {};

@@ -1,0 +1,1 @@
+"""Runs in the user's own interpreter, to read what only Python can."""
