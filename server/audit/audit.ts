@@ -11,10 +11,9 @@ import { DeviceMemory } from '../runtime/device-memory';
 import { Engine } from '../runtime/engine';
 import { Random } from '../stats/random';
 import { deepened } from './deeper';
-import { explainExposed } from './explain/in-audit';
 import { codeFindings, scriptRecipe } from './findings/code';
 import { groupingsOf, sliceField } from './findings/groupings';
-import { exposedRecords } from './findings/records';
+import { personalFindings } from './findings/personal';
 import { referenceSummary } from './findings/reference-summary';
 import { openCheckpoint } from './model/open';
 import { reportHtml } from './output/html';
@@ -33,6 +32,8 @@ import { prepareTarget } from './target/target';
 export interface AuditListener {
   ask: Ask;
   permit: Permit;
+  /** The token that the editor's secret storage holds for an origin. */
+  token?(origin: string): Promise<string | undefined>;
   progress(progress: Progress): void;
   /** The audit waits for this, so that the report is on its way before the slow checks block the thread. */
   provisional(findings: Findings): void | Promise<void>;
@@ -71,11 +72,9 @@ export async function audit(
     const { script } = basis.settings;
     if (script) report.lint = await codeFindings(project, script, basis.target.train.records);
     if (script && !basis.settings.recipe) report.scriptRecipe = await scriptRecipe(script);
-    const exposed = exposedRecords(basis.target, attacks, basis.references);
-    if (exposed) {
-      listener.progress({ stage: 'Explaining the most exposed records', fraction: VERDICT_DONE });
-      exposed.explaining = await explainExposed(basis, exposed.records, attacks);
-    }
+    const exposed = await personalFindings(basis, outcomes, attacks, (stage) =>
+      listener.progress({ stage, fraction: VERDICT_DONE }),
+    );
     report.references = referenceSummary(basis, plan, outcomes, exposed?.explaining);
     const files = {
       report: `${JSON.stringify(report, null, 2)}\n`,
@@ -128,7 +127,9 @@ async function prepare(
   const setup = checkSetup(target, plan, settings, random.fork('setup'));
   const groupings = groupingsOf(target, settings.slices ?? []);
   const id = reportId(request.checkpoint, started);
-  return [{ id, started, project: project.folder, settings, target, engine, digests, setup, groupings }, plan];
+  const { python, granted, restricted } = request;
+  const powers = { python, granted, restricted };
+  return [{ id, started, powers, project: project.folder, settings, target, engine, digests, setup, groupings }, plan];
 }
 
 async function finalReport(basis: Basis, outcomes: Outcome[]): Promise<ReturnType<typeof buildReport>> {

@@ -4,6 +4,7 @@ import manifest from '../../package.json';
 import type { FileDigest } from '../data/files';
 import { portablePath, withPaths } from '../project/paths';
 import type { Report, SetupResult } from '../protocol/report';
+import type { Powers } from '../protocol/worker';
 import type { Engine } from '../runtime/engine';
 import { runtimeVersion } from '../runtime/ort';
 import type { References } from '../training/references';
@@ -25,6 +26,7 @@ export interface Basis {
   started: Date;
   project: string;
   settings: FullSettings;
+  powers: Powers;
   target: Target;
   engine: Engine;
   digests: FileDigest[];

@@ -45,6 +45,7 @@ async function runAudit(request: AuditRequest): Promise<FromWorker> {
     progress: sendProgress,
     provisional: (findings) => send({ type: 'provisional', findings }),
     ask: (question) => answerTo({ type: 'question', question }),
+    token: async (origin) => (await answerTo({ type: 'token', origin })).at(0),
     permit: permitBy(request, async (permission) => (await answerTo({ type: 'permission', permission }))[0] === 'yes'),
   });
   return { type: 'audited', ...result };

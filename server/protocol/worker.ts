@@ -19,6 +19,8 @@ export type FromWorker =
   | { type: 'question'; question: Question }
   /** Answered with `['yes']`, or with no values. */
   | { type: 'permission'; permission: Permission }
+  /** Answered with the token that secret storage holds for the origin, or with no values. */
+  | { type: 'token'; origin: string }
   /** A provisional report. It is shown, never stored. */
   | { type: 'provisional'; findings: Findings }
   | { type: 'audited'; findings: Findings; folder: string }
