@@ -8,4 +8,42 @@ export interface Origin {
   hyperparameters: Record<string, string | number | boolean | null>;
   /** For a network, the elements of its trainable tensors. */
   weights?: number;
+  /** For scikit-learn's trees and forests, alone or at the end of a pipeline. It reads a file when called. */
+  forest?(): Forest;
+  /** For k-NN and SVM models. It reads a file when called. */
+  storedRows?(): StoredRows;
+}
+
+export interface Forest {
+  /** The rows that it was fitted on. For a lone tree, those of a weight above zero. */
+  records: number;
+  /** Of the trees' inputs, which in a pipeline are the outputs of the steps before. */
+  featureCount: number;
+  featureNames: string[] | null;
+  /** Null for a regressor. */
+  classes: string[] | null;
+  bagging: boolean;
+  trees: FittedTree[];
+}
+
+/** Arrays by node, the root first. A record goes left when its value, as float32, is at most the threshold. */
+export interface FittedTree {
+  /** -1 at a leaf. */
+  left: number[];
+  right: number[];
+  feature: number[];
+  threshold: number[];
+  /** The distinct training rows that reach the node: `n_node_samples`. */
+  samples: number[];
+  /** By class, weighted by bootstrap draws and by any class or sample weights. A regressor has one total. */
+  counts: number[][];
+  /** How often each training row was drawn for this tree. Null without bagging, or where it cannot be replayed. */
+  draws: number[] | null;
+}
+
+/** Training rows as the estimator holds them, which in a pipeline is after the steps before it. */
+export interface StoredRows {
+  rows: number[][];
+  /** For an SVM, each row's place in the training data. Null for k-NN, which holds them all, in order. */
+  indices: number[] | null;
 }
