@@ -54,6 +54,17 @@ export const SliceResult = Strength.extend({
 });
 export type SliceResult = z.infer<typeof SliceResult>;
 
+/** What a check that scores no membership attack concludes, in words that name no record. */
+export const CheckFinding = z.object({
+  /** Whether it found what it looks for. Unless the check is `apart`, that makes the risk high. */
+  flagged: z.boolean(),
+  summary: z.string(),
+  remedy: z.string().optional(),
+  /** How many training records it gave back, where that beats its baseline. */
+  recovered: z.int().optional(),
+});
+export type CheckFinding = z.infer<typeof CheckFinding>;
+
 export const CheckResult = z.object({
   id: z.string(),
   title: z.string(),
@@ -61,6 +72,9 @@ export const CheckResult = z.object({
   threat: z.string(),
   status: z.enum(['done', 'skipped', 'failed']),
   reason: z.string().optional(),
+  /** It has no part in the verdict, whatever it found and whether or not it ran. */
+  apart: z.boolean().optional(),
+  finding: CheckFinding.optional(),
   seconds: z.number().optional(),
   metrics: z.record(z.string(), z.number().nullable()).optional(),
   evidence: z.array(Evidence).optional(),
@@ -232,14 +246,49 @@ export const Explaining = z.object({
 });
 export type Explaining = z.infer<typeof Explaining>;
 
+const galleryOf = <Kind extends string, Shown extends z.ZodType>(kind: Kind, shown: Shown) =>
+  z.object({
+    kind: z.literal(kind),
+    title: z.string(),
+    caption: z.string().optional(),
+    /** What the three versions of each item are called, such as "Nearest held-out record". */
+    names: z.object({ original: z.string(), reconstruction: z.string(), baseline: z.string() }),
+    items: z.array(
+      z.object({
+        /** Such as "Row 12". */
+        label: z.string(),
+        /** Missing where the attack ran with no data to compare with. */
+        original: shown.optional(),
+        reconstruction: shown,
+        baseline: shown.optional(),
+      }),
+    ),
+  });
+
+export const PictureGallery = galleryOf('pictures', z.object({ picture: Picture, note: z.string().optional() }));
+export type PictureGallery = z.infer<typeof PictureGallery>;
+
+/** `matches` says of each cell whether it agrees with the original's. */
+export const RowGallery = galleryOf(
+  'rows',
+  z.object({ cells: z.array(z.string()), matches: z.array(z.boolean()).optional() }),
+).extend({ columns: z.array(z.string()) });
+export type RowGallery = z.infer<typeof RowGallery>;
+
+/** Records beside what an attack rebuilt of them, and what can be had without the secret. The page draws by kind. */
+export const Gallery = z.discriminatedUnion('kind', [PictureGallery, RowGallery]);
+export type Gallery = z.infer<typeof Gallery>;
+
 /** The contents of exposed.json: personal data, kept apart so that a report can be shared without it. */
 export const ExposedRecords = z.object({
-  /** The title of the attack that ranks them. */
+  /** The title of the attack that ranks them. Empty, as they are, when no membership attack ran. */
   rankedBy: z.string(),
   columns: z.array(z.string()),
   /** Most exposed first. */
   records: z.array(ExposedRecord),
   /** Missing from provisional reports, and where the model could not be explained. */
   explaining: Explaining.optional(),
+  /** By the id of the check that made them. */
+  galleries: z.record(z.string(), z.array(Gallery)).optional(),
 });
 export type ExposedRecords = z.infer<typeof ExposedRecords>;
