@@ -7,15 +7,18 @@ import { Supervisor } from './jobs/supervisor';
 import { Linting } from './language/linting';
 import { SHOW_LOG, showError } from './notifications';
 import { REPORT_VIEW_TYPE, ReportPanels } from './page/panels';
+import { Gatekeeper } from './powers/gatekeeper';
 import { Catalog } from './reports/catalog';
 import { CheckpointTree } from './sidebar/tree';
+import { activeCheckpoint, parseTarget } from './targets';
 
 let linting: Linting | undefined;
 
 /** Reads no file and starts no process: each part waits until it is used. */
 export function activate(context: vscode.ExtensionContext): void {
   const log = vscode.window.createOutputChannel('Telltale', { log: true });
-  const supervisor = new Supervisor(context.asAbsolutePath('dist/worker.js'), log);
+  const gatekeeper = new Gatekeeper(context);
+  const supervisor = new Supervisor(context.asAbsolutePath('dist/worker.js'), log, gatekeeper);
   const audits = new Audits(supervisor);
   const catalog = new Catalog(context.workspaceState, audits, log);
   const panels = new ReportPanels(context.extensionUri, catalog, audits, supervisor);
@@ -32,6 +35,8 @@ export function activate(context: vscode.ExtensionContext): void {
     'telltale.export': (target, options) => commands.export(target, options),
     'telltale.openSettings': (target) => commands.openSettings(target),
     'telltale.deleteReport': (target) => commands.deleteReport(target),
+    'telltale.setToken': (target) => gatekeeper.tokens.edit(parseTarget(target)?.checkpoint ?? activeCheckpoint()),
+    'telltale.forgetPermissions': () => gatekeeper.consents.forget(),
     'telltale.refresh': () => catalog.refresh(),
     'telltale.showLog': () => log.show(),
     'telltale.tryExample': () => commands.tryExample(),

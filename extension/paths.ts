@@ -1,8 +1,10 @@
+import { homedir } from 'node:os';
 import { basename, dirname, isAbsolute, relative, resolve, sep, win32 } from 'node:path';
 import * as vscode from 'vscode';
 
-export function isCheckpoint(path: string): boolean {
-  return /\.onnx$/i.test(path);
+/** Expands a leading `~`. */
+export function withHome(path: string): string {
+  return path.replace(/^~(?=$|[\\/])/, () => homedir());
 }
 
 /** Spells a path as VS Code does (on Windows, with a small drive letter), so that paths compare as strings. */

@@ -1,8 +1,9 @@
 import { basename, isAbsolute } from 'node:path';
 import * as vscode from 'vscode';
 import * as z from 'zod';
+import { isCheckpoint } from '../server/protocol/checkpoints';
 import { commandButton, showInformation, withoutIcons } from './notifications';
-import { folderLabel, isCheckpoint, normalPath } from './paths';
+import { folderLabel, normalPath } from './paths';
 import type { Checkpoint } from './reports/catalog';
 
 /** What a command acts on. The side panel's rows have this shape. */
@@ -32,7 +33,7 @@ export function activeCheckpoint(): string | undefined {
 
 export async function pickCheckpoint(checkpoints: Checkpoint[], title: string): Promise<string | undefined> {
   if (checkpoints.length === 0) {
-    showInformation('This workspace has no .onnx checkpoint.', commandButton('Try the example', 'telltale.tryExample'));
+    showInformation('This workspace has no checkpoint.', commandButton('Try the example', 'telltale.tryExample'));
     return undefined;
   }
   const items = checkpoints.map(({ path }) => ({

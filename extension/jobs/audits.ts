@@ -54,8 +54,10 @@ export class Audits implements vscode.Disposable {
   }
 
   private start(checkpoint: string, options: AuditOptions): Audit {
-    const job = this.supervisor.start({ type: 'audit', request: auditRequest(checkpoint, options) }, (update) =>
-      this.update(checkpoint, audit, update),
+    const job = this.supervisor.start(
+      { type: 'audit', request: auditRequest(checkpoint, options) },
+      (update) => this.update(checkpoint, audit, update),
+      checkpoint,
     );
     const audit: Audit = {
       job,

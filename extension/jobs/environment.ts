@@ -1,6 +1,6 @@
-import { homedir } from 'node:os';
 import { delimiter, isAbsolute } from 'node:path';
 import * as vscode from 'vscode';
+import { withHome } from '../paths';
 
 /** Both settings read here load native code. They are machine-scoped, so that a workspace cannot set them. */
 export function workerEnvironment(): NodeJS.ProcessEnv {
@@ -25,7 +25,7 @@ function libraryVariable(): string {
 }
 
 function absolutePath(path: string, setting: string): string {
-  const expanded = path.replace(/^~(?=$|[\\/])/, () => homedir());
+  const expanded = withHome(path);
   if (isAbsolute(expanded)) return expanded;
   throw new Error(`The setting telltale.${setting} holds "${path}". Change it to an absolute path.`);
 }

@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { messageOf } from '../../server/protocol/errors';
 import { ExplanationKey } from '../../server/protocol/explanation';
 import { explanationId, type ExplanationState } from '../../server/protocol/page';
@@ -57,9 +58,13 @@ export class Explanations {
     };
     try {
       const request = { folder: this.folder, project: this.findings.project, key };
-      running.job = this.supervisor.start({ type: 'explain', request }, (message) => {
-        if (message.type === 'progress') update({ type: 'running', progress: message.progress });
-      });
+      running.job = this.supervisor.start(
+        { type: 'explain', request },
+        (message) => {
+          if (message.type === 'progress') update({ type: 'running', progress: message.progress });
+        },
+        resolve(request.project, this.findings.report.model.path),
+      );
       update(stateAfter(await running.job.outcome));
     } catch (error) {
       update({ type: 'failed', message: messageOf(error) });

@@ -1,5 +1,7 @@
 import { basename } from 'node:path';
-import { commandButton, SHOW_LOG, showError } from '../notifications';
+import * as vscode from 'vscode';
+import { TRUST_WORKSPACE } from '../../server/protocol/permission';
+import { type Button, commandButton, SHOW_LOG, showError } from '../notifications';
 import type { Outcome } from './supervisor';
 
 /** Shows one message if the audit failed, and nothing if it finished or was cancelled. */
@@ -13,12 +15,24 @@ export function showAuditFailure(checkpoint: string, outcome: Outcome): void {
       SHOW_LOG,
     );
   } else if (outcome.type === 'error' && outcome.kind === 'input') {
-    showError(
-      outcome.message,
-      commandButton('Choose Data…', 'telltale.chooseData', checkpoint),
-      commandButton('Open telltale.json', 'telltale.openSettings', checkpoint),
-    );
+    showError(outcome.message, ...remediesFor(outcome.message, checkpoint));
   } else if (outcome.type === 'error') {
     showError(`The audit of ${name} met a fault in Telltale: ${outcome.message}`, SHOW_LOG);
   }
+}
+
+function remediesFor(message: string, checkpoint: string): Button[] {
+  if (message.endsWith(TRUST_WORKSPACE)) return [commandButton('Manage Workspace Trust', 'workbench.trust.manage')];
+  const install = /\S*python\S* -m pip install .*/i.exec(message)?.[0];
+  if (install) {
+    return [
+      { title: 'Copy Command', run: () => vscode.env.clipboard.writeText(install) },
+      commandButton('Choose Python', 'workbench.action.openSettings', 'telltale.pythonPath'),
+    ];
+  }
+  if (/\bHTTP 40[13]\b/.test(message)) return [commandButton('Set Token…', 'telltale.setToken', checkpoint)];
+  return [
+    commandButton('Choose Data…', 'telltale.chooseData', checkpoint),
+    commandButton('Open telltale.json', 'telltale.openSettings', checkpoint),
+  ];
 }

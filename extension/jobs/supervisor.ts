@@ -4,6 +4,7 @@ import { createInterface } from 'node:readline';
 import type * as vscode from 'vscode';
 import { codeOf, messageOf } from '../../server/protocol/errors';
 import type { FromWorker, ToWorker } from '../../server/protocol/worker';
+import type { Gatekeeper } from '../powers/gatekeeper';
 import { workerEnvironment } from './environment';
 
 const LAST_MESSAGES = ['audited', 'exported', 'explained', 'error'] as const;
@@ -15,7 +16,9 @@ export type Outcome =
   | { type: 'crashed'; cause: string };
 
 /** A message in the middle of a job. */
-export type Update = Exclude<FromWorker, Outcome>;
+export type Update = Exclude<FromWorker, Outcome | { type: 'permission' | 'token' }>;
+
+type Order = Exclude<ToWorker, { type: 'answer' }>;
 
 export interface Job {
   /** Resolves once the worker's process has gone, and never rejects. */
@@ -31,12 +34,14 @@ export class Supervisor implements vscode.Disposable {
   constructor(
     private readonly workerPath: string,
     private readonly log: vscode.LogOutputChannel,
+    private readonly gatekeeper: Pick<Gatekeeper, 'powersFor' | 'permits' | 'tokenFor'>,
   ) {
     // The host can exit without disposing of its extensions.
     process.once('exit', this.dispose);
   }
 
-  start(order: Exclude<ToWorker, { type: 'answer' }>, onUpdate?: (update: Update) => void): Job {
+  /** A job that opens a checkpoint names it, and gets what it may use to do so. */
+  start(order: Order, onUpdate?: (update: Update) => void, checkpoint?: string): Job {
     const worker = this.forkWorker();
     this.log.info(`Worker ${worker.pid} started: ${JSON.stringify(order)}`);
 
@@ -49,10 +54,20 @@ export class Supervisor implements vscode.Disposable {
     // A send fails only when the worker has died, which `close` reports with the better cause.
     const send = (message: ToWorker) => worker.send(message, () => {});
 
-    worker.on('message', (message: FromWorker) => {
+    const fail = (error: unknown) => end({ type: 'error', kind: 'internal', message: messageOf(error) });
+    const receive = async (message: FromWorker) => {
+      if (ending) return;
       if (isLast(message)) end(message);
-      else if (!ending) onUpdate?.(message);
-    });
+      else if (message.type === 'permission') {
+        if (await this.gatekeeper.permits(message.permission)) job.answer(['yes']);
+        else job.cancel();
+      } else if (message.type === 'token') {
+        const token = await this.gatekeeper.tokenFor(message.origin);
+        job.answer(token === undefined ? [] : [token]);
+      } else onUpdate?.(message);
+    };
+
+    worker.on('message', (message: FromWorker) => void receive(message).catch(fail));
     worker.on('error', (error) => end({ type: 'crashed', cause: error.message }));
     // A crashed worker leaves its device probe running, and holding the pipes open.
     worker.on('exit', () => process.platform !== 'win32' && this.killTree(worker));
@@ -71,7 +86,7 @@ export class Supervisor implements vscode.Disposable {
       cancel: () => end({ type: 'cancelled' }),
     };
     this.jobs.add(job);
-    if (worker.connected) send(order);
+    this.empowered(order, checkpoint).then((empowered) => worker.connected && send(empowered), fail);
     return job;
   }
 
@@ -79,6 +94,11 @@ export class Supervisor implements vscode.Disposable {
     process.off('exit', this.dispose);
     for (const job of this.jobs) job.cancel();
   };
+
+  private async empowered(order: Order, checkpoint: string | undefined): Promise<Order> {
+    const powers = checkpoint === undefined ? { restricted: true } : await this.gatekeeper.powersFor(checkpoint);
+    return { ...order, request: { ...order.request, ...powers } } as Order;
+  }
 
   private forkWorker(): ChildProcess {
     const worker = fork(this.workerPath, {

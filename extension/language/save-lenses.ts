@@ -59,10 +59,10 @@ export class SaveLenses implements vscode.CodeLensProvider, vscode.Disposable {
   private async commandsFor(line: SaveLine): Promise<vscode.Command[]> {
     // Listing the checkpoints also starts the watcher that tells when one is saved.
     await this.catalog.checkpoints();
-    if (line.kind === 'onnx') return this.commandsOn(normalPath(line.checkpoint));
+    if ('checkpoint' in line) return this.commandsOn(normalPath(line.checkpoint));
     if (line.kind === 'other') {
       const title = `Export ${nameOf(line.path)} to ONNX to audit it`;
-      return [note(title, 'Telltale audits .onnx files. Export with torch.onnx.export, skl2onnx or tf2onnx.')];
+      return [note(title, 'Telltale does not read this format. Export with torch.onnx.export, skl2onnx or tf2onnx.')];
     }
     const known = line.checkpoints.filter((path) => existsSync(path)).slice(0, MOST_CHECKPOINTS_SHOWN);
     if (known.length === 0) return [CHOOSE];

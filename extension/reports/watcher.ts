@@ -1,8 +1,9 @@
 import { stat } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import * as vscode from 'vscode';
+import { isCheckpoint } from '../../server/protocol/checkpoints';
 import { REPORTS_FOLDER, STORE_FOLDER } from '../../server/protocol/report';
-import { contains, isCheckpoint } from '../paths';
+import { contains } from '../paths';
 import { isForeign } from './discovery';
 
 /** Saving a checkpoint makes a burst of events. */

@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { dirname, join, parse, resolve } from 'node:path';
+import { dirname, extname, join, parse, resolve } from 'node:path';
 import type { SavePoint } from '../lint/rule';
 import { nearestSettingsFile, readSettingsFile, settingsLayers } from '../project/settings-file';
+import { AMBIGUOUS_CHECKPOINTS, PYTHON_CHECKPOINTS } from '../protocol/checkpoints';
 import type { SavedModel } from '../protocol/language';
 import type { RuleSettings } from '../protocol/rules';
 import type { Settings, SettingsFile } from '../protocol/settings';
@@ -28,8 +29,11 @@ export class ScriptProject {
   async savedModel({ path }: SavePoint): Promise<SavedModel> {
     if (!path) return { kind: 'unknown', checkpoints: await this.checkpointsNamingScript() };
     const places = this.placesOf(path);
-    if (/\.onnx$/i.test(path)) return { kind: 'onnx', checkpoint: places.find(existsSync) ?? places[0] };
-    // An export of the same name, such as model.onnx beside model.pt, is taken for the same model.
+    const checkpoint = places.find(existsSync) ?? places[0];
+    const extension = extname(path).slice(1).toLowerCase();
+    if (extension === 'onnx') return { kind: 'onnx', checkpoint };
+    if ([...PYTHON_CHECKPOINTS, ...AMBIGUOUS_CHECKPOINTS].includes(extension)) return { kind: 'python', checkpoint };
+    // An export of the same name, such as model.onnx beside model.npz, is taken for the same model.
     const exported = places.map((place) => join(dirname(place), `${parse(place).name}.onnx`)).find(existsSync);
     return exported ? { kind: 'onnx', checkpoint: exported } : { kind: 'other', path: places[0] };
   }
@@ -37,7 +41,7 @@ export class ScriptProject {
   /** Those that the script is seen to save, and those whose settings name it. */
   async checkpoints(saves: SavePoint[]): Promise<string[]> {
     const models = await Promise.all(saves.map((save) => this.savedModel(save)));
-    const saved = models.flatMap((model) => (model.kind === 'onnx' ? model.checkpoint : []));
+    const saved = models.flatMap((model) => ('checkpoint' in model ? model.checkpoint : []));
     return [...new Set([...saved, ...(await this.checkpointsNamingScript())])];
   }
 

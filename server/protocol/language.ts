@@ -26,6 +26,8 @@ export type SaveLine = { range: Range } & SavedModel;
 /** Paths are absolute, and need not exist. */
 export type SavedModel =
   | { kind: 'onnx'; checkpoint: string }
+  /** A format that Python converts. */
+  | { kind: 'python'; checkpoint: string }
   /** A format that cannot be audited. */
   | { kind: 'other'; path: string }
   /** The code does not show the path. `checkpoints` are those whose settings name this script. */

@@ -153,12 +153,15 @@ test('a saved path is looked for beside the script, then in the project', PATIEN
     return lines.map(({ range, ...model }) => [range.start.line, ...Object.values(model)]);
   };
   const at = (path: string) => join(editor.folder, path);
-  assert.deepEqual(await saved('a.py', 'out/old.onnx', 'weights.pt', 'new.onnx', 'twin.pt'), [
+  assert.deepEqual(await saved('a.py', 'out/old.onnx', 'weights.dat', 'new.onnx', 'twin.dat'), [
     [1, 'onnx', at('out/old.onnx')],
     [3, 'onnx', at('src/new.onnx')],
     [4, 'onnx', at('src/twin.onnx')],
   ]);
-  assert.deepEqual(await saved('b.py', 'weights.pt'), [[1, 'other', at('src/weights.pt')]]);
+  assert.deepEqual(await saved('b.py', 'weights.dat', 'twin.pt'), [
+    [1, 'other', at('src/weights.dat')],
+    [2, 'python', at('src/twin.pt')],
+  ]);
 });
 
 test('the server works from its bundles alone, with no onnxruntime to load', PATIENCE, async (t) => {

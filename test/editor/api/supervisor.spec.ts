@@ -5,6 +5,8 @@ import * as vscode from 'vscode';
 import { Supervisor } from '../../../extension/jobs/supervisor';
 import { emptyProject } from './workspace';
 
+const GRANTS_NOTHING = { powersFor: async () => ({}), permits: async () => false, tokenFor: async () => undefined };
+
 describe('Supervisor', () => {
   const log = vscode.window.createOutputChannel('Supervisor tests', { log: true });
 
@@ -12,7 +14,7 @@ describe('Supervisor', () => {
   function start(script: string) {
     const project = emptyProject();
     project.write('worker.cjs', `process.once('message', () => { ${script} });`);
-    const supervisor = new Supervisor(project.path('worker.cjs'), log);
+    const supervisor = new Supervisor(project.path('worker.cjs'), log, GRANTS_NOTHING);
     const request = { checkpoint: project.path('model.onnx'), workspace: project.folder };
     const job = supervisor.start({ type: 'audit', request });
     return { ...job, outcome: job.outcome.finally(supervisor.dispose) };

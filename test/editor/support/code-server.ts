@@ -13,6 +13,7 @@ const USER_SETTINGS = {
   'git.enabled': false,
   'json.schemaDownload.enable': false,
   'editor.minimap.enabled': false,
+  'security.workspace.trust.startupPrompt': 'never',
   // Training them would add up to a minute to every audit.
   'telltale.references': 0,
   'update.mode': 'none',
@@ -26,10 +27,18 @@ const SERVING_OPTIONS = [
   '--bind-addr=127.0.0.1:0',
   '--disable-telemetry',
   '--disable-update-check',
-  '--disable-workspace-trust',
   '--disable-getting-started-override',
   '--disable-proxy',
 ];
+
+interface Serving {
+  vsix?: string;
+  options?: string[];
+  /** Folders open in Restricted Mode. */
+  restricted?: boolean;
+  /** The search path for programs. */
+  path?: string;
+}
 
 /** A real VS Code on the loopback interface. It ends with this process at the latest. */
 export class CodeServer {
@@ -37,7 +46,7 @@ export class CodeServer {
   private readonly child: ChildProcess;
 
   /** Everything that it writes goes under `home`. */
-  constructor(home: string, { vsix, options = [] }: { vsix?: string; options?: string[] }) {
+  constructor(home: string, { vsix, options = [], restricted = false, path = process.env.PATH }: Serving) {
     const { codeServerModules } = readBuild();
     const userData = join(home, 'data');
     mkdirSync(join(userData, 'User'), { recursive: true });
@@ -52,10 +61,14 @@ export class CodeServer {
       `--extensions-dir=${join(home, 'extensions')}`,
     ];
     // Nothing else is inherited: a terminal inside VS Code would hand the commands to that window.
-    const env = { PATH: process.env.PATH, HOME: home, EXTENSIONS_GALLERY: '{}', ORT_DISABLE_TELEMETRY: '1' };
+    const env = { PATH: path, HOME: home, EXTENSIONS_GALLERY: '{}', ORT_DISABLE_TELEMETRY: '1' };
     if (vsix) execFileSync(node, [...args, '--install-extension', vsix], { env, stdio: 'pipe' });
 
-    this.child = spawn(node, [...args, ...SERVING_OPTIONS, ...options], { env, stdio: ['ignore', 'pipe', 'pipe'] });
+    const trust = restricted ? [] : ['--disable-workspace-trust'];
+    this.child = spawn(node, [...args, ...SERVING_OPTIONS, ...trust, ...options], {
+      env,
+      stdio: ['ignore', 'pipe', 'pipe'],
+    });
     for (const stream of [this.child.stdout, this.child.stderr]) stream?.on('data', (text) => (this.output += text));
     // First in line, so that it has stopped writing when its folder is removed.
     process.prependOnceListener('exit', () => this.stop());

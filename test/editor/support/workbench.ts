@@ -67,6 +67,10 @@ export class Workbench {
     return this.page.locator('.notifications-toasts .notification-list-item');
   }
 
+  get dialog(): Locator {
+    return this.page.locator('.monaco-dialog-box');
+  }
+
   get quickPick(): Locator {
     return this.page.locator('.quick-input-widget');
   }

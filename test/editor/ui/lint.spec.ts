@@ -43,7 +43,7 @@ describe('Linting training code', () => {
     await open('site.py');
     // The extension has seen both files by the time that it answers a later command.
     await workbench.runCommand('Telltale: Open Report');
-    await workbench.notifications.filter({ hasText: 'no .onnx checkpoint' }).waitFor();
+    await workbench.notifications.filter({ hasText: 'no checkpoint' }).waitFor();
     assert.deepEqual(languageServers(), []);
     await workbench.runCommand('Notifications: Clear All Notifications');
 

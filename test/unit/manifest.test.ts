@@ -1,0 +1,22 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import manifest from '../../package.json';
+import { DESCRIPTIONS, PYTHON_CHECKPOINTS } from '../../server/protocol/checkpoints';
+
+for (const menu of ['explorer/context', 'editor/title'] as const) {
+  test(`the ${menu} menu offers an audit of every kind of checkpoint, and not of other files`, () => {
+    const { when } = manifest.contributes.menus[menu].find(({ command }) => command === 'telltale.audit');
+    const pattern = new RegExp(/resourceFilename =~ \/(\S+)\/i/.exec(when)[1], 'i');
+    const offered = [
+      ...['ONNX', ...PYTHON_CHECKPOINTS].map((extension) => `a.${extension}`),
+      ...DESCRIPTIONS.map((name) => name.replace('*', 'a')),
+      'xgboost.json',
+      'model.txt',
+    ];
+    const others = ['package.json', 'notes.txt', 'my-target.yaml', 'model.py'];
+    assert.deepEqual(
+      [...offered, ...others].filter((name) => pattern.test(name)),
+      offered,
+    );
+  });
+}
