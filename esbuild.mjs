@@ -23,7 +23,11 @@ const LATE_MODULES = [
   { imported: /\/lint\/linter$/, in: 'server/lint/linter.ts', out: 'linter' },
   { imported: /^vscode-languageclient\/node$/, in: load.resolve('vscode-languageclient/node'), out: 'language-client' },
 ];
-const WASM_FILES = ['web-tree-sitter/web-tree-sitter.wasm', '@vscode/tree-sitter-wasm/wasm/tree-sitter-python.wasm'];
+const WASM_FILES = [
+  '@jsquash/jpeg/codec/dec/mozjpeg_dec.wasm',
+  'web-tree-sitter/web-tree-sitter.wasm',
+  '@vscode/tree-sitter-wasm/wasm/tree-sitter-python.wasm',
+];
 
 /** @type {import('esbuild').Plugin} */
 const lateModulesApart = {

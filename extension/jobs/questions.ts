@@ -7,7 +7,9 @@ interface Choice extends vscode.QuickPickItem {
   value?: string;
 }
 
-const BROWSE: Choice = { label: '$(folder-opened) Browse…', alwaysShow: true };
+const BROWSE: Choice = { label: '$(file) Browse…', alwaysShow: true };
+/** On Windows and Linux one dialog cannot choose both files and folders. */
+const BROWSE_FOLDERS: Choice = { label: '$(folder-opened) Choose a folder of images…', alwaysShow: true };
 
 /** A new quick pick dismisses the open one, which would cancel another audit, so questions take turns. */
 let lastQuestion: Promise<unknown> = Promise.resolve();
@@ -47,14 +49,17 @@ async function pick(
     const chosen = await vscode.window.showQuickPick(choices, { ...options, canPickMany: true }, token);
     return chosen?.length ? chosen.map(({ value }) => value) : undefined;
   }
-  const offered: Choice[] = question.kind === 'file' ? [...choices, BROWSE] : choices;
+  const browsing = question.setting === 'train' || question.setting === 'test' ? [BROWSE, BROWSE_FOLDERS] : [BROWSE];
+  const offered: Choice[] = question.kind === 'file' ? [...choices, ...browsing] : choices;
   const chosen = await vscode.window.showQuickPick(offered, options, token);
-  if (chosen !== BROWSE) return chosen?.value === undefined ? undefined : [chosen.value];
+  if (chosen !== BROWSE && chosen !== BROWSE_FOLDERS) return chosen?.value === undefined ? undefined : [chosen.value];
 
   const files = await vscode.window.showOpenDialog({
     title: question.title,
     defaultUri: vscode.Uri.file(dirname(checkpoint)),
-    openLabel: 'Use This File',
+    canSelectFiles: chosen === BROWSE,
+    canSelectFolders: chosen === BROWSE_FOLDERS,
+    openLabel: chosen === BROWSE ? 'Use This File' : 'Use This Folder',
   });
   return files?.map((file) => file.fsPath);
 }
