@@ -1,5 +1,5 @@
 import { InputError } from '../protocol/errors';
-import { count, quoted } from '../protocol/wording';
+import { quoted } from '../protocol/wording';
 import { couldBeNumber, parseNumber, type Notation } from './cells';
 import type { Field } from './field';
 
@@ -9,8 +9,8 @@ const MOST_SHARED_CELLS = 4096;
 /** What the columns of one table share. */
 export interface TableContext {
   file: string;
-  /** Each record's line in the file. */
-  lines: number[];
+  /** Where a record stands in the file, such as "line 12". */
+  place(row: number): string;
   /** The decimal mark that the table's unambiguous cells show, if they agree. */
   notation(): Notation | undefined;
 }
@@ -21,6 +21,7 @@ export class Column implements Field {
   readonly size = 1;
   readonly cells: string[] = [];
   records = 0;
+  isIndex?: boolean;
   private readonly shared = new Map<string, number>();
   private readonly padded = new Map<number, string>();
   private codes = new Uint32Array(256);
@@ -59,7 +60,7 @@ export class Column implements Field {
   }
 
   place(row: number): string {
-    return `line ${count(this.table.lines[row])}`;
+    return this.table.place(row);
   }
 
   isNumeric(): boolean {

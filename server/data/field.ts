@@ -1,3 +1,6 @@
+import type { Framing, Size } from './pictures/framing';
+import type { Raster } from './pictures/raster';
+
 /** A table's column or a named array: one value, or one block of values, for each record. */
 export interface Field {
   name: string;
@@ -17,6 +20,25 @@ export interface Field {
   untrimmed?(row: number): string | undefined;
   /** Where a record stands in the file, such as "line 12". */
   place(row: number): string;
+  /** Set where the file marks the column as naming its rows, as pandas does its index. */
+  isIndex?: boolean;
+  /** For labels that are folders: their names, in the order in which torchvision numbers them. */
+  classes?: string[];
+  pictures?: Pictures;
+  /** For images that were given a model's shape. `inFraming` takes a place in `fit.framings`. */
+  fitted?: { fit: PictureFit; inFraming(framing: number): Field };
+}
+
+/** Encoded images, one for each record, decoded when asked for. */
+export interface Pictures {
+  at(row: number): Raster;
+}
+
+/** The shape in which a model takes images, and the ways to get there that are worth trying, the most usual first. */
+export interface PictureFit {
+  channels: number;
+  size: Size;
+  framings: Framing[];
 }
 
 /** What a data file holds. */
@@ -27,6 +49,41 @@ export interface Source {
   fields: Field[];
   /** What the reader passed over or assumed. */
   notes: string[];
+  /** Its name within the file: a workbook's sheet, or a folder such as "train". */
+  part?: string;
+  /** Where the file has a part for each set. */
+  sets?: { train: Source; test: Source };
+}
+
+const ROW_NAME = /^(?:unnamed: \d+|index|id|.+[_ ]id)$/i;
+
+/** Whether a column is called as row numbers and ids are. */
+export function namesRows({ name, isIndex }: Field): boolean {
+  return isIndex ?? ROW_NAME.test(name);
+}
+
+/** Some of a field's records, in a given order. Each keeps its place in the file. */
+export function selectRows(field: Field, rows: Uint32Array): Field {
+  const { name, file, shape, size, isIndex, classes, pictures } = field;
+  return {
+    name,
+    file,
+    shape,
+    size,
+    isIndex,
+    classes,
+    records: rows.length,
+    pictures: pictures && { at: (row) => pictures.at(rows[row]) },
+    isNumeric: () => field.isNumeric(),
+    copyNumbers: (wanted, ...where) =>
+      field.copyNumbers(
+        Uint32Array.from(wanted, (row) => rows[row]),
+        ...where,
+      ),
+    text: (row) => field.text(rows[row]),
+    untrimmed: (row) => field.untrimmed?.(rows[row]),
+    place: (row) => field.place(rows[row]),
+  };
 }
 
 export function sizeOf(fields: readonly Field[]): number {

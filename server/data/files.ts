@@ -1,7 +1,9 @@
 import { createHash, randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
+import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { codeOf, InputError, messageOf } from '../protocol/errors';
+import { filesBelow, isFolder, PICTURE_NAME } from './folders';
 
 /** Bytes that can be read in pieces, so that a large array need not be held in memory. */
 export interface Bytes {
@@ -52,11 +54,24 @@ export function bytesOf(buffer: Uint8Array): Bytes {
   return { length: buffer.length, read: (offset, length) => buffer.subarray(offset, offset + length) };
 }
 
+/** A folder's digest covers the names and contents of the images in it. */
 export async function digestFile(file: string): Promise<FileDigest> {
+  if (isFolder(file)) return digestFolder(file);
   const hash = createHash('sha256');
   const bytes = requireFile(file);
   for await (const chunk of fs.createReadStream(file, { highWaterMark: 1 << 20 })) hash.update(chunk);
   return { path: file, sha256: hash.digest('hex'), bytes };
+}
+
+function digestFolder(folder: string): FileDigest {
+  const hash = createHash('sha256');
+  let bytes = 0;
+  for (const name of filesBelow(folder).filter((path) => PICTURE_NAME.test(path))) {
+    const content = readWhole(join(folder, name));
+    hash.update(`${name}\0${content.length}\0`).update(content);
+    bytes += content.length;
+  }
+  return { path: folder, sha256: hash.digest('hex'), bytes };
 }
 
 export function sha256Of(content: Uint8Array | string): string {

@@ -16,6 +16,13 @@ export function roleOf(name: string): Role | undefined {
   return ROLE_WORDS.find(([, pattern]) => words.some((word) => pattern.test(word)))?.[0];
 }
 
+/** Sorts things into the two sets by their names. Test data is preferred to validation data, which may have steered training. */
+export function byRole<T>(things: T[], nameOf: (thing: T) => string): { train: T[]; test: T[] } {
+  const withRole = (role: Role): T[] => things.filter((thing) => roleOf(nameOf(thing)) === role);
+  const test = withRole('test');
+  return { train: withRole('train'), test: test.length > 0 ? test : withRole('validation') };
+}
+
 /** What is left of a name without its role, so that "x_train" and "x_test" agree. */
 export function withoutRole(name: string): string {
   return nameWords(name)

@@ -16,7 +16,7 @@ export function encodingOf(file: string, bytes: Bytes): Encoding {
     const [even, odd] = [zerosAt(0), zerosAt(1)];
     if (odd > head.length / 4 && even < odd / 10) return 'utf-16le';
     if (even > head.length / 4 && odd < even / 10) return 'utf-16be';
-    const remedy = 'Save the data as UTF-8 CSV or TSV (gzip too), .npy, .npz or IDX.';
+    const remedy = 'Save the data as UTF-8 CSV or TSV (gzip too), Parquet, JSON Lines, .xlsx, .npy, .npz or IDX.';
     throw new InputError(file, 'It is neither text nor an array format that Telltale reads.', remedy);
   }
   for (let offset = 0; offset < bytes.length;) {

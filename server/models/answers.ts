@@ -43,7 +43,8 @@ export function answerKey(labels: Field[], model: OnnxModel, width: number, sett
 
 function isRegression(labels: Field[], model: OnnxModel, width: number, settings: Settings): boolean {
   if (settings.output) return settings.output === 'regression';
-  if (settings.classes || model.classes) return false;
+  if (settings.classes || model.classes || (labels[0].classes && labels[0].classes.length <= Math.max(width, 2)))
+    return false;
   if (model.lastOperator?.endsWith('Regressor')) return true;
   if (sizeOf(labels) !== width || !labels.every((field) => field.isNumeric())) return false;
   const { records } = labels[0];
@@ -61,6 +62,9 @@ function classOrder(field: Field, model: OnnxModel, count: number, names: string
   if (declared && !allAmong(numbers, declared)) return { order: declared, guessed: false };
   const labels = [...tallyLabels(field).keys()].filter((label) => !isMissing(label));
   const commonest = labels.slice(0, count);
+  // ImageFolder sorts its folders as text, so "10" comes before "2", whatever the numbers say.
+  if (field.classes?.length === count && !(names && allAmong(commonest, names)))
+    return { order: field.classes, guessed: true };
   const known = [declared, numbers, names].find((order) => order && allAmong(commonest, order));
   if (known) return { order: known, guessed: false };
   if (commonest.length === count) return { order: sortLabels(commonest), guessed: true };

@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
-import { fieldNamed, sizeOf, type Field, type Source } from '../data/field';
+import { fieldNamed, namesRows, sizeOf, type Field, type Source } from '../data/field';
+import { fitPictures } from '../data/pictures/pictures';
 import type { Features } from '../data/survey';
 import type { Ask } from '../protocol/ask';
 import { InputError } from '../protocol/errors';
@@ -8,6 +9,7 @@ import { count, plural, quoted } from '../protocol/wording';
 import { fitDims, storedShape } from './arrangement';
 import { tallyLabels } from './classes';
 import type { ModelInput, OnnxModel } from './onnx-model';
+import { pictureFit } from './picture-fit';
 
 /** One of the model's inputs, and the fields that fill it. */
 export interface Slot {
@@ -22,7 +24,6 @@ export interface Slot {
 /** A file's fields apart from its labels. */
 export type Unlabelled = Source;
 
-const ROW_NAME = /^(?:unnamed: \d+|index|id|.+[_ ]id)$/i;
 /** Past this many columns, ticking them off in a list is no help. */
 const MOST_COLUMNS_OFFERED = 200;
 
@@ -40,6 +41,13 @@ export async function bindInputs(
     return { slots: named(names).map((field, at) => requireSlot(model, model.inputs[at], [field])) };
   }
   const [input] = model.inputs;
+  const [image, ...others] = settings.features
+    ? named(settings.features)
+    : data.fields.filter(({ pictures }) => pictures);
+  if (image?.pictures && others.length === 0) {
+    const fit = pictureFit(input, image, image.pictures, settings);
+    return { slots: [requireSlot(model, input, [fitPictures(image, image.pictures, fit)])] };
+  }
   if (settings.features) return { slots: [requireSlot(model, input, named(settings.features))] };
 
   for (const fields of likelyFeatures(input, data, settings.slices ?? [])) {
@@ -74,10 +82,18 @@ export function bindAlike(slots: Slot[], train: Unlabelled, test: Unlabelled): S
       'Save both sets in the same way, with the same columns.',
     );
   return slots.map((slot) => {
+    const { fitted, name } = slot.fields[0];
+    const images = test.fields.filter(({ pictures }) => pictures);
+    if (fitted || (images.length > 0 && test.kind === 'archive')) {
+      const image = fieldNamed(images, name) ?? images[0];
+      if (fitted && image?.pictures) return { ...slot, fields: [fitPictures(image, image.pictures, fitted.fit)] };
+      const problem = `Only one of it and ${basename(train.file)} holds images.`;
+      throw new InputError(test.file, problem, 'Save both sets in the same way.');
+    }
     const byPlace = (): Field[] => {
       if (train.fields.length === test.fields.length)
         return slot.fields.map((f) => test.fields[train.fields.indexOf(f)]);
-      if (slots.length === 1 && test.kind !== 'bare-table') return test.fields;
+      if (slots.length === 1 && test.kind !== 'bare-table') return test.fields.filter((field) => !numbersRows(field));
       if (slots.length === 1 && slot.fields.length === train.fields.length) return test.fields;
       throw differ(train.fields, test.fields);
     };
@@ -100,19 +116,27 @@ function likelyFeatures(input: ModelInput, { kind, fields }: Unlabelled, slices:
   const sliced = new Set(slices.map((name) => fieldNamed(fields, name)));
   const plain = fields.filter((field) => !numbersRows(field));
   const own = fieldNamed(fields, input.name);
-  const fitting = kind === 'archive' ? fields.filter((field) => slotOf(input, [field])) : [];
+  const blocks = kind === 'archive' ? fields : fields.filter(({ size }) => size > 1);
+  const fitting = blocks.filter((field) => slotOf(input, [field]));
   return [
     own ? [own] : [],
     fitting.length === 1 ? fitting : [],
     ...(kind === 'archive' && fitting.length > 1 ? [] : [plain, fields]),
     plain.filter((field) => !sliced.has(field)),
     input.type === 'string' ? [] : plain.filter((field) => field.isNumeric()),
+    kind === 'bare-table' && fields.length > 1 && isCounter(fields[0]) ? fields.slice(1) : [],
   ];
 }
 
 /** A column such as site_id, whose values repeat, may well be a feature. */
 function numbersRows(field: Field): boolean {
-  return ROW_NAME.test(field.name) && tallyLabels(field).size > field.records / 2;
+  return field.isIndex ?? (namesRows(field) && tallyLabels(field).size > field.records / 2);
+}
+
+/** As pandas's index is when it is saved with no header: whole numbers, none of them twice. */
+function isCounter(field: Field): boolean {
+  const values = [...tallyLabels(field).keys()];
+  return values.length === field.records && values.every((value) => /^\d+$/.test(value));
 }
 
 function slotOf(input: ModelInput, fields: Field[]): Slot | undefined {

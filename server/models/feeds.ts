@@ -9,15 +9,23 @@ import type { ModelInput } from './onnx-model';
 export interface Preparation extends Arrangement {
   scale: Float64Array;
   shift: Float64Array;
+  /** For image files: which of the ways to resize and crop them. */
+  framing?: number;
 }
 
 const INTEGER_ARRAYS = { bool: Uint8Array, uint8: Uint8Array, int8: Int8Array, int16: Int16Array, int32: Int32Array };
+
+/** The records' numbers before scaling. Image files are resized and cropped as the preparation has them. */
+export function storedValues(slots: Slot[], rows: ArrayLike<number>, preparation?: Preparation): Float64Array {
+  const fields = featuresOf(slots).numeric.map((field) => field.fitted?.inFraming(preparation?.framing ?? 0) ?? field);
+  return readNumbers(fields, rows);
+}
 
 /** With no preparation, values are fed as stored. */
 export function feedsOf(slots: Slot[], rows: Uint32Array, preparation?: Preparation): Feeds {
   const { numeric } = featuresOf(slots);
   const stride = sizeOf(numeric);
-  const stored = readNumbers(numeric, rows);
+  const stored = storedValues(slots, rows, preparation);
   const feeds: Feeds = {};
   let offset = 0;
   for (const { input, fields, dims, batch } of slots) {

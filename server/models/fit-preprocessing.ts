@@ -1,3 +1,4 @@
+import { describeFraming } from '../data/pictures/framing';
 import { likelyPreprocessing, perValue, scalingOf, type Scaling } from '../data/preprocessing';
 import type { ValueStatistics } from '../data/survey';
 import { InputError } from '../protocol/errors';
@@ -47,7 +48,7 @@ export function candidatesOf(slots: Slot[], statistics: ValueStatistics, setting
     : [{ image: undefined, order: undefined }];
   // A model that takes integers or named columns does its own preprocessing.
   const mayBeScaled = isTensor && input.type.startsWith('float');
-  return arrangements.flatMap((arrangement) => {
+  const candidates = arrangements.flatMap((arrangement) => {
     const likely = mayBeScaled ? likelyPreprocessing(statistics, arrangement.image) : (['raw'] as const);
     return (settings.preprocessing ? [settings.preprocessing] : likely).map((choice) => {
       const scaling = scalingOf(choice, statistics, arrangement.image);
@@ -59,6 +60,15 @@ export function candidatesOf(slots: Slot[], statistics: ValueStatistics, setting
       );
     });
   });
+  const framings = fields[0].fitted?.fit.framings;
+  if (!framings) return candidates;
+  return framings.flatMap((steps, framing) =>
+    candidates.map((candidate) => ({
+      ...candidate,
+      framing,
+      description: `${describeFraming(steps)}, then ${candidate.description}`,
+    })),
+  );
 }
 
 /** Keeps the candidate under which the model fits its training data best. */

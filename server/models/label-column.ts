@@ -1,20 +1,22 @@
-import { fieldNamed, type Field, type Source } from '../data/field';
+import { fieldNamed, namesRows, readNumbers, type Field, type Source } from '../data/field';
 import { namesLabels } from '../data/roles';
 import type { Ask } from '../protocol/ask';
 import { InputError } from '../protocol/errors';
 import type { Settings } from '../protocol/settings';
 import { quoted } from '../protocol/wording';
+import { indices } from '../stats/random';
 import { allAmong, countingFrom, tallyLabels } from './classes';
 import type { OnnxModel } from './onnx-model';
 
 const USUAL_NAME = /^(?:y|labels?|targets?|class|outcome)$/i;
+const ONE_HOT_NAME = /^(?:y|label|target|class|outcome)(?:[_ .-].+|\d+)$/i;
 const FEW_LABELS = 20;
 
 /** Names the column or array that holds the true answers. */
 export async function findLabel(source: Source, model: OnnxModel, settings: Settings, ask: Ask): Promise<string> {
   const fed = [...model.inputs.map(({ name }) => name), ...(settings.features ?? [])];
   const taken = new Set(fed.map((name) => fieldNamed(source.fields, name)));
-  const free = source.fields.filter((field) => !taken.has(field) && field.shape.length <= 1);
+  const free = source.fields.filter((field) => !taken.has(field) && !field.isIndex && field.shape.length <= 1);
   const { kind } = source;
   const candidates = kind === 'bare-table' && free.length > 2 ? [free[free.length - 1], free[0]] : free;
   const clues: ((field: Field) => boolean)[] = [
@@ -43,6 +45,22 @@ export async function findLabel(source: Source, model: OnnxModel, settings: Sett
   }));
   const title = 'Which column holds the true answer (the label)?';
   return (await ask({ setting: 'label', title, kind: 'one', options }, unanswered))[0];
+}
+
+/** Columns such as label_cat and label_dog, or all those of a file of labels, of which each record marks just one. */
+export function oneHotColumns(
+  { fields }: Source,
+  { width }: OnnxModel,
+  holdsOnlyLabels: boolean,
+): string[] | undefined {
+  if (fields.some(({ name }) => USUAL_NAME.test(name))) return undefined;
+  const columns = fields.filter((field) => (holdsOnlyLabels ? !namesRows(field) : ONE_HOT_NAME.test(field.name)));
+  if (columns.length < 2 || columns.length !== (width ?? columns.length)) return undefined;
+  if (!columns.every((field) => field.size === 1 && field.isNumeric())) return undefined;
+  const records = Math.min(columns[0].records, 1000);
+  const flags = readNumbers(columns, indices(records));
+  const isOneHot = flags.every((flag) => flag === 0 || flag === 1) && flags.filter(Boolean).length === records;
+  return isOneHot ? columns.map(({ name }) => name) : undefined;
 }
 
 export function labelFields(source: Source, label: string | string[]): Field[] {

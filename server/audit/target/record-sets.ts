@@ -1,14 +1,19 @@
 import { basename } from 'node:path';
-import { fieldNamed, type Field, type Source } from '../../data/field';
-import { partOf, readSource } from '../../data/source';
+import { fieldNamed, namesRows, selectRows, type Field, type Source } from '../../data/field';
+import { splitColumns } from '../../data/split';
+import { textField } from '../../data/values';
 import { bindAlike, bindInputs, type Slot } from '../../models/binding';
-import { findLabel, labelFields } from '../../models/label-column';
+import { findLabel, labelFields, oneHotColumns } from '../../models/label-column';
 import type { OnnxModel } from '../../models/onnx-model';
 import type { Ask } from '../../protocol/ask';
 import { InputError } from '../../protocol/errors';
 import type { Settings } from '../../protocol/settings';
 import { plural, quoted } from '../../protocol/wording';
+import { indices } from '../../stats/random';
 import type { Discovery } from '../project/discover';
+import { alignLabels } from './label-file';
+import { Sheets } from './sheets';
+import { Splitter, type Division, type SetName } from './split-rows';
 
 /** The training or the held-out data, matched to the model. */
 export interface RecordSet {
@@ -35,6 +40,9 @@ interface Labelled {
   /** The source of the labels, if it is not that of the data. */
   apart: Source | undefined;
   label: Settings['label'];
+  /** Where each record stands in a file that holds others too. */
+  places: Field | undefined;
+  notes: string[];
 }
 
 export async function loadRecordSets(
@@ -45,28 +53,56 @@ export async function loadRecordSets(
 ): Promise<RecordSets> {
   const trainFile = await discovery.train();
   const testFile = await discovery.test(trainFile);
-  const trainSource = await readSource(trainFile);
-  const testSource = testFile === trainFile ? trainSource : await readSource(testFile);
+  const [sheets, splitter] = [new Sheets(settings, ask), new Splitter(settings, ask)];
+  const isSplit = ({ fields }: Source): boolean =>
+    settings.split === undefined ? splitColumns(fields).length > 0 : fieldNamed(fields, settings.split) !== undefined;
+  const trainSource = await sheets.read(trainFile, 'train', (parts) => onlyOne(parts.filter(isSplit)));
+  const testSource = await sheets.read(testFile, 'test', (parts) =>
+    testFile === trainFile
+      ? onlyOne([trainSource].filter(isSplit))
+      : parts.find(({ part }) => part === trainSource.part),
+  );
+  const isShared = trainSource === testSource;
+  const labelFiles: Partial<Record<SetName, string>> = {};
 
-  async function withLabels(role: 'train' | 'test', whole: Source, known: Settings['label']): Promise<Labelled> {
-    const source = partOf(whole, role);
+  async function labelsApart(role: SetName, source: Source): Promise<Source | undefined> {
     const setting = `${role}Labels` as const;
-    const beside = settings[setting] ? [settings[setting]] : discovery.labelsBeside(source.file);
-    const needsFile = beside.length > 0 || (source.fields.length === 1 && !source.kind.endsWith('table'));
-    const apart = needsFile ? partOf(await readSource(await discovery.settle(setting, beside)), role) : undefined;
+    const given = settings[setting] ?? (isShared ? labelFiles.train : undefined);
+    const hasClasses = source.fields.some(({ classes }) => (classes?.length ?? 0) > 1);
+    const beside = given ? [given] : hasClasses ? [] : discovery.labelsBeside(source.file);
+    const isUnlabelled = !source.kind.endsWith('table') && source.fields.filter(({ isIndex }) => !isIndex).length === 1;
+    if (beside.length === 0 && !isUnlabelled) return undefined;
+    const file = (labelFiles[role] = await discovery.settle(setting, beside));
+    return alignLabels(source, await sheets.readLabels(file, role));
+  }
+
+  async function withLabels(role: SetName, whole: Source, known: Settings['label']): Promise<Labelled> {
+    const wholeApart = await labelsApart(role, whole);
+    const fields = [...whole.fields, ...(wholeApart?.fields ?? [])];
+    const division = isShared
+      ? await splitter.divideShared(whole.file, fields, role, !settings.test)
+      : await splitter.divideOwn(fields, role);
+    const [source, apart] = [narrowed(whole, division), wholeApart && narrowed(wholeApart, division)];
     const holder = apart ?? source;
     if (role === 'test' && !apart && lacksColumn(source, trainSource, known)) {
       const remedy = 'Held-out records need their true answers: use a labelled split that training never saw.';
       throw new InputError(source.file, `It has no column "${known}".`, remedy);
     }
-    const isPlain = apart?.fields.length === 1;
-    const label = isPlain ? known : (known ?? (await findLabel(holder, model, settings, ask)));
-    const labels = isPlain || label === undefined ? holder.fields : labelFields(holder, label);
+    const plain =
+      apart && onlyOne(apart.fields.length > 1 ? apart.fields.filter((field) => !namesRows(field)) : apart.fields);
+    const label = plain
+      ? known
+      : (known ?? oneHotColumns(holder, model, apart !== undefined) ?? (await findLabel(holder, model, settings, ask)));
+    const labels = plain ? [plain] : labelFields(holder, label ?? []);
+    // A table may repeat the labels that have a file of their own, and they are no feature.
+    const copies = apart ? source.fields.filter((field) => labels.some((other) => isCopy(field, other))) : [];
     return {
-      data: { ...source, fields: source.fields.filter((field) => !labels.includes(field)) },
+      data: { ...source, fields: source.fields.filter((field) => !labels.includes(field) && !copies.includes(field)) },
       labels,
       apart,
       label,
+      places: division?.note ? placesOf(source) : undefined,
+      notes: [...notesOf(whole, division?.note), ...(apart ? notesOf(apart) : [])],
     };
   }
 
@@ -82,10 +118,13 @@ export async function loadRecordSets(
     label: train.label,
     features: answer,
     script: discovery.script,
+    ...sheets.found,
+    ...splitter.found,
   };
   const fed = new Set(slots.flatMap(({ fields }) => fields));
-  const unfed = train.data.fields.filter((field) => !fed.has(field)).map(({ name }) => name);
-  const sources = [trainSource, testSource, train.apart, test.apart].filter((source) => source !== undefined);
+  const unfed = train.data.fields
+    .filter((field) => !fed.has(field) && !isPartOfPictures(field, slots))
+    .map(({ name }) => name);
   return {
     train: recordSet(train, slots),
     test: recordSet(test, bindAlike(slots, train.data, test.data)),
@@ -93,13 +132,51 @@ export async function loadRecordSets(
       Object.entries(found).filter(([name, value]) => value !== undefined && !settings[name as keyof Settings]),
     ),
     notes: [
-      ...new Set(sources.flatMap(({ file, notes }) => notes.map((note) => `${basename(file)}: ${note}`))),
+      ...new Set([...train.notes, ...test.notes]),
       ...(unfed.length > 0 ? [`Not fed to the model: ${quoted(unfed, 30)}.`] : []),
     ],
   };
 }
 
-function recordSet({ data, labels, apart }: Labelled, slots: Slot[]): RecordSet {
+function isCopy(field: Field, label: Field): boolean {
+  const { name, records } = label;
+  return field.name === name && field.size === 1 && field.records === records && indices(records).every((row) => field.text(row) === label.text(row));
+}
+
+function onlyOne<T>(things: T[]): T | undefined {
+  return things.length === 1 ? things[0] : undefined;
+}
+
+/** One set's rows, without the column that marks them. */
+function narrowed(source: Source, division: Division | undefined): Source {
+  if (!division) return source;
+  const { column, rows } = division;
+  const fields = source.fields.filter((field) => field !== column && field.records === column.records);
+  if (fields.length > 0) return { ...source, fields: fields.map((field) => selectRows(field, rows)) };
+  const problem = `It has ${plural(source.fields[0].records, 'record')}, and nothing in it matches the ${plural(column.records, 'value')} of "${column.name}" in ${basename(column.file)}.`;
+  throw new InputError(source.file, problem, 'Give each record one label and one set, in the same order.');
+}
+
+function placesOf({ file, fields: [first] }: Source): Field {
+  const place = (row: number): string => first.place(row);
+  return textField(
+    'place in file',
+    Array.from({ length: first.records }, (_, row) => place(row)),
+    { file, place },
+  );
+}
+
+function notesOf({ file, part, notes }: Source, more?: string): string[] {
+  const name = part === undefined ? basename(file) : `${basename(file)}, "${part}"`;
+  return [...notes, ...(more ? [more] : [])].map((note) => `${name}: ${note}`);
+}
+
+/** The images themselves are fed in another shape, and their paths only name them. */
+function isPartOfPictures(field: Field, [{ fields }]: Slot[]): boolean {
+  return fields[0].fitted !== undefined && (field.name === fields[0].name || field.isIndex === true);
+}
+
+function recordSet({ data, labels, apart, places }: Labelled, slots: Slot[]): RecordSet {
   const fed = slots.flatMap(({ fields }) => fields);
   const { records } = fed[0];
   if (records === 0) throw new InputError(data.file, `"${fed[0].name}" holds no records.`, 'Save the data again.');
@@ -118,7 +195,11 @@ function recordSet({ data, labels, apart }: Labelled, slots: Slot[]): RecordSet 
     records,
     slots,
     labels,
-    fields: data.fields.filter((field) => field.records === records),
+    fields: [
+      ...(places ? [places] : []),
+      ...data.fields.filter((field) => field.records === records && !field.pictures),
+      ...fed.filter(({ fitted }) => fitted),
+    ],
   };
 }
 

@@ -1,0 +1,76 @@
+import type { FileMetaData } from 'hyparquet';
+import { InputError, messageOf } from '../protocol/errors';
+import { count } from '../protocol/wording';
+import type { Field, Source } from './field';
+import type { Bytes } from './files';
+import { isPicture, loadDecoder } from './pictures/decode';
+import { pictureField } from './pictures/pictures';
+import { fieldOfValues } from './values';
+
+export function isParquet(head: Uint8Array): boolean {
+  return Buffer.from(head).toString('latin1', 0, 4) === 'PAR1';
+}
+
+/** Reads a column at a time, so that only one is ever held as separate values. */
+export async function readParquet(file: string, bytes: Bytes): Promise<Source> {
+  const [{ parquetMetadataAsync, parquetRead, parquetSchema }, { compressors }] = await Promise.all([
+    import('hyparquet'),
+    import('hyparquet-compressors'),
+  ]);
+  const stored = {
+    byteLength: bytes.length,
+    slice: (start: number, end = bytes.length) => new Uint8Array(bytes.read(start, end - start)).buffer,
+  };
+  try {
+    const metadata = await parquetMetadataAsync(stored);
+    const index = pandasIndex(metadata);
+    const fields: Field[] = [];
+    for (const { element } of parquetSchema(metadata).children) {
+      const values: unknown[] = Array.from({ length: Number(metadata.num_rows) });
+      let filled = 0;
+      await parquetRead({
+        file: stored,
+        metadata,
+        compressors,
+        columns: [element.name],
+        utf8: false,
+        onChunk({ columnData, rowStart }) {
+          for (let at = 0; at < columnData.length; at++) values[rowStart + at] = columnData[at];
+          filled += columnData.length;
+        },
+      });
+      if (filled !== values.length)
+        throw new Error(`"${element.name}" has ${count(filled)} of ${count(values.length)} rows`);
+      const field = await fieldOf(file, element.name.trim(), values);
+      if (index.includes(element.name)) field.isIndex = true;
+      fields.push(field);
+    }
+    return { file, kind: 'table', fields, notes: [] };
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    throw new InputError(
+      file,
+      `The Parquet file is damaged or cut short (${messageOf(error)}).`,
+      'Save or copy it again.',
+    );
+  }
+}
+
+async function fieldOf(file: string, name: string, values: unknown[]): Promise<Field> {
+  const where = { file, place: (row: number): string => `row ${count(row + 1)}` };
+  if (!isPicture(bytesIn(values[0]))) return fieldOfValues(name, values, where);
+  return pictureField(
+    { ...where, name, records: values.length, bytes: (row) => bytesIn(values[row]) },
+    await loadDecoder(),
+  );
+}
+
+/** Hugging Face stores an image as its file's bytes beside its path. */
+function bytesIn(value: unknown): Uint8Array {
+  const bytes = typeof value === 'object' && value !== null && 'bytes' in value ? value.bytes : value;
+  return bytes instanceof Uint8Array ? bytes : new Uint8Array();
+}
+
+function pandasIndex({ key_value_metadata: entries = [] }: FileMetaData): unknown[] {
+  return JSON.parse(entries.find(({ key }) => key === 'pandas')?.value ?? '{}').index_columns ?? [];
+}
