@@ -1,4 +1,4 @@
-import type { FileMetaData } from 'hyparquet';
+import type { Compressors, FileMetaData } from 'hyparquet';
 import { InputError, messageOf } from '../protocol/errors';
 import { count } from '../protocol/wording';
 import type { Field, Source } from './field';
@@ -31,7 +31,7 @@ export async function readParquet(file: string, bytes: Bytes): Promise<Source> {
       await parquetRead({
         file: stored,
         metadata,
-        compressors,
+        compressors: sparingEmptyPages(compressors),
         columns: [element.name],
         utf8: false,
         onChunk({ columnData, rowStart }) {
@@ -54,6 +54,12 @@ export async function readParquet(file: string, bytes: Bytes): Promise<Source> {
       'Save or copy it again.',
     );
   }
+}
+
+/** A row group of nulls has an empty dictionary, on which the LZ4 decoder fails. */
+function sparingEmptyPages(compressors: Compressors): Compressors {
+  const { LZ4_RAW } = compressors;
+  return { ...compressors, LZ4_RAW: LZ4_RAW && ((page, length) => (length === 0 ? new Uint8Array() : LZ4_RAW(page, length))) };
 }
 
 async function fieldOf(file: string, name: string, values: unknown[]): Promise<Field> {

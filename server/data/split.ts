@@ -60,6 +60,10 @@ export function splitColumns(fields: Field[]): Field[] {
   return plain.length > 0 ? plain : fields.filter((field) => isCalledSplit(field) && divides(field));
 }
 
+export function mayBeSplit(field: Field): boolean {
+  return isCalledSplit(field) || plainMeaning(field) !== undefined;
+}
+
 function isCalledSplit({ name }: Field): boolean {
   return [SPLIT_NAME, FLAG_NAME].some((pattern) => pattern.test(wordsOf(name).join(' ')));
 }

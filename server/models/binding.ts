@@ -55,7 +55,7 @@ export async function bindInputs(
     if (slot) return { slots: [slot] };
   }
   const hasSpare = data.fields.length > 1 && data.fields.length <= MOST_COLUMNS_OFFERED;
-  const wanted = (input.dims ?? []).slice(1).reduce<number>((size, length) => size * (length ?? 1), 1);
+  const wanted = recordSize(input);
   const mismatch = wrongShape(model, input, data.fields, data.file);
   if (!hasSpare || wanted >= sizeOf(data.fields)) throw mismatch;
   const isTable = data.kind !== 'archive';
@@ -104,6 +104,18 @@ export function bindAlike(slots: Slot[], train: Unlabelled, test: Unlabelled): S
     if (sizeOf(fields) !== sizeOf(slot.fields) || !sameLayout) throw differ(slot.fields, fields);
     return { ...slot, fields };
   });
+}
+
+/** Whether the model cannot do without a column, as one called "is_valid" may be a feature. `fields` include the label. */
+export function needsColumn({ inputs }: OnnxModel, { features = [] }: Settings, fields: Field[], column: Field): boolean {
+  if ([...features, ...inputs.map(({ name }) => name)].some((name) => fieldNamed(fields, name) === column)) return true;
+  if (features.length > 0 || inputs.length > 1 || column.size > 1 || !column.isNumeric()) return false;
+  const others = fields.filter((field) => field !== column && !numbersRows(field));
+  return !fields.some(({ pictures }) => pictures) && sizeOf(others) <= recordSize(inputs[0]);
+}
+
+function recordSize({ dims = [] }: ModelInput): number {
+  return dims.slice(1).reduce<number>((size, length) => size * (length ?? 1), 1);
 }
 
 export function featuresOf(slots: Slot[]): Features {

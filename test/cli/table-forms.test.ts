@@ -103,6 +103,11 @@ test('a split column is not fed, and exposed records give their line in the file
   }
 });
 
+test('a feature that is called is_valid is fed, and divides nothing', () => {
+  const flagged = (name: string) => tables((rows) => csv(rows.map((row, at) => row.with(5, at === 0 ? name : at % 2))));
+  assert.deepEqual(resultOf(leakyProject(flagged('is_valid'))).figures, resultOf(leakyProject(flagged('f5'))).figures);
+});
+
 const REFUSED: [name: string, files: Files, message: RegExp, args?: string[]][] = [
   ['a split of 0 and 1', { 'visits.csv': csv(together('split', 0, 1)) }, /which values of column "split" \("1", "0"\) mark the records.*--train-values/],
   ['a record in no set', { 'visits.csv': csv([...SPLIT, [1, 2, '', 3, 4, 5, 6, 0]]) }, /which values of column "split"/],

@@ -40,8 +40,8 @@ def scores(folder: Path, weights: np.ndarray, shape: list[int], *flags: str) -> 
     )
     onnx.save(onnx.helper.make_model(graph, opset_imports=[onnx.helper.make_opsetid("", 17)], ir_version=8), folder / "model.onnx")
     quick = ["--only", "membership.loss", "--references", "0", "--device", "cpu", "--out", "out", *flags]
-    subprocess.run(["node", ROOT / "dist/cli.js", "audit", "model.onnx", *quick], cwd=folder, check=True)
-    return pd.read_csv(folder / "out/scores.csv")
+    subprocess.run(["node", ROOT / "dist/cli.js", "audit", "model.onnx", *quick], cwd=folder, check=True, stdout=subprocess.DEVNULL)
+    return pd.read_csv(folder / "out/records.csv")
 
 
 def losses(logits: np.ndarray, labels: np.ndarray) -> np.ndarray:
@@ -181,7 +181,9 @@ def test_pixels_equal_those_of_pillow(tmp_path: Path, agree: Callable[..., None]
         assert not isinstance(fields, str), fields
         for file, ours in zip(files, np.reshape(fields["image"], (len(files), -1)), strict=True):
             theirs = transformed(Image.open(file), mode, resize, crop).ravel()
-            agree("pixels against Pillow", ours, theirs, within=0, what=f"{file.name} {mode} {resize} {crop}")
+            # Pillow may take the vertical pass first when the height shrinks more, which rounds otherwise.
+            within = 1 if isinstance(resize, list) else 0
+            agree("pixels against Pillow", ours, theirs, within=within, what=f"{file.name} {mode} {resize} {crop}")
 
 
 def test_deep_embedded_and_broken_images(tmp_path: Path) -> None:
@@ -213,4 +215,4 @@ def test_an_audit_finds_how_photographs_were_prepared(tmp_path: Path, agree: Cal
         labels.append(label)
     values, answers = np.array(rows), np.array(labels)
     weights = np.linalg.pinv(values[:36]) @ (4 * np.eye(3)[answers[:36]])
-    agree("losses from a folder of JPEG files", scores(tmp_path, weights, [3, 64, 64]).loss, losses(values @ weights, answers), within=1e-4)
+    agree("losses from a folder of JPEG files", scores(tmp_path, weights, [3, 64, 64], "--preprocessing", "divide-255").loss, losses(values @ weights, answers), within=1e-4)

@@ -35,7 +35,7 @@ export const leakyProject = (files: Files): string => folderWith({ 'model.onnx':
 /** All that must not depend on how the data was saved. */
 export function resultOf(folder: string, args: string[] = []) {
   const report = auditReport(folder, [...QUICK, '--out', 'out', ...args]);
-  const scores = readFileSync(join(folder, 'out', 'scores.csv'), 'utf8').trim().split('\n').slice(1);
+  const scores = readFileSync(join(folder, 'out', 'records.csv'), 'utf8').trim().split('\n').slice(1);
   const losses = scores.map((line) => line.split(',')).map(([set, row, , , loss]) => [set, row, loss].join());
   return { report, figures: { risk: report.verdict.risk, metrics: report.checks[0].metrics, losses } };
 }

@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
 import { fieldNamed, namesRows, selectRows, type Field, type Source } from '../../data/field';
-import { splitColumns } from '../../data/split';
+import { mayBeSplit, splitColumns } from '../../data/split';
 import { textField } from '../../data/values';
-import { bindAlike, bindInputs, type Slot } from '../../models/binding';
+import { bindAlike, bindInputs, needsColumn, type Slot } from '../../models/binding';
 import { findLabel, labelFields, oneHotColumns } from '../../models/label-column';
 import type { OnnxModel } from '../../models/onnx-model';
 import type { Ask } from '../../protocol/ask';
@@ -78,7 +78,9 @@ export async function loadRecordSets(
 
   async function withLabels(role: SetName, whole: Source, known: Settings['label']): Promise<Labelled> {
     const wholeApart = await labelsApart(role, whole);
-    const fields = [...whole.fields, ...(wholeApart?.fields ?? [])];
+    const all = [...whole.fields, ...(wholeApart?.fields ?? [])];
+    const features = settings.split === undefined ? all.filter((field) => mayBeSplit(field) && needsColumn(model, settings, all, field)) : [];
+    const fields = all.filter((field) => !features.includes(field));
     const division = isShared
       ? await splitter.divideShared(whole.file, fields, role, !settings.test)
       : await splitter.divideOwn(fields, role);
