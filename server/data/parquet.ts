@@ -59,7 +59,10 @@ export async function readParquet(file: string, bytes: Bytes): Promise<Source> {
 /** A row group of nulls has an empty dictionary, on which the LZ4 decoder fails. */
 function sparingEmptyPages(compressors: Compressors): Compressors {
   const { LZ4_RAW } = compressors;
-  return { ...compressors, LZ4_RAW: LZ4_RAW && ((page, length) => (length === 0 ? new Uint8Array() : LZ4_RAW(page, length))) };
+  return {
+    ...compressors,
+    LZ4_RAW: LZ4_RAW && ((page, length) => (length === 0 ? new Uint8Array() : LZ4_RAW(page, length))),
+  };
 }
 
 async function fieldOf(file: string, name: string, values: unknown[]): Promise<Field> {

@@ -107,7 +107,12 @@ export function bindAlike(slots: Slot[], train: Unlabelled, test: Unlabelled): S
 }
 
 /** Whether the model cannot do without a column, as one called "is_valid" may be a feature. `fields` include the label. */
-export function needsColumn({ inputs }: OnnxModel, { features = [] }: Settings, fields: Field[], column: Field): boolean {
+export function needsColumn(
+  { inputs }: OnnxModel,
+  { features = [] }: Settings,
+  fields: Field[],
+  column: Field,
+): boolean {
   if ([...features, ...inputs.map(({ name }) => name)].some((name) => fieldNamed(fields, name) === column)) return true;
   if (features.length > 0 || inputs.length > 1 || column.size > 1 || !column.isNumeric()) return false;
   const others = fields.filter((field) => field !== column && !numbersRows(field));

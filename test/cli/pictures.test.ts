@@ -23,8 +23,13 @@ function png(label: number, height: number, width: number, rival = label): Uint8
   return encode({ width, height, channels: 3, data });
 }
 
-function pictures(path: (set: string, label: number, at: number) => string, draw = (label: number, at: number) => png(label, 8 + at, 30 - at)): Files {
-  const all = ['train', 'val'].flatMap((set) => Array.from({ length: 3 * EACH }, (_, at) => [path(set, at % 3, at), draw(at % 3, at % EACH)]));
+function pictures(
+  path: (set: string, label: number, at: number) => string,
+  draw = (label: number, at: number) => png(label, 8 + at, 30 - at),
+): Files {
+  const all = ['train', 'val'].flatMap((set) =>
+    Array.from({ length: 3 * EACH }, (_, at) => [path(set, at % 3, at), draw(at % 3, at % EACH)]),
+  );
   return Object.fromEntries(all);
 }
 
@@ -32,12 +37,17 @@ const byClass = (set: string, label: number, at: number): string => `photos/${se
 const PHOTOS = pictures(byClass);
 const project = (files: Files, dims = ['N', 3, 8, 8], axes = [2, 3]): string =>
   folderWith({
-    'model.onnx': onnxModel({ inputs: { input: dims }, nodes: [['ReduceMean', ['input'], 'means', { axes, keepdims: 0 }]] }),
+    'model.onnx': onnxModel({
+      inputs: { input: dims },
+      nodes: [['ReduceMean', ['input'], 'means', { axes, keepdims: 0 }]],
+    }),
     ...files,
   });
 
 test('folders of mixed sizes are found, classes are in the order of ImageFolder, and a stray file is named', () => {
-  const { model, data, settings } = auditReport(project({ ...PHOTOS, 'photos/train/1/notes.txt': 'x', 'photos/train/.DS_Store': 'x' }));
+  const { model, data, settings } = auditReport(
+    project({ ...PHOTOS, 'photos/train/1/notes.txt': 'x', 'photos/train/.DS_Store': 'x' }),
+  );
   assert.deepEqual([settings.train, settings.test], ['photos/train', 'photos/val']);
   assert.deepEqual([model.trainAccuracy, model.testAccuracy, data.train.records], [1, 1, 3 * EACH]);
   assert.match(data.notes.join('\n'), /^train: Passed over 1 stray file: "1\/notes.txt"\.$/m);
@@ -45,13 +55,19 @@ test('folders of mixed sizes are found, classes are in the order of ImageFolder,
 });
 
 test('a folder of both sets serves a model that takes channels last', () => {
-  assert.equal(auditReport(project(PHOTOS, ['N', 8, 8, 3], [1, 2]), [...QUICK, '--train', 'photos']).model.testAccuracy, 1);
+  assert.equal(
+    auditReport(project(PHOTOS, ['N', 8, 8, 3], [1, 2]), [...QUICK, '--train', 'photos']).model.testAccuracy,
+    1,
+  );
 });
 
 test('the crop that training made is found by trial, and the settings outrank it', () => {
   const folder = project(pictures(byClass, (label) => png(label, 12, 48, (label + 1) % 3)));
   const { model, data } = auditReport(folder);
-  assert.match(data.preprocessing.description, /^resized to a shorter side of 8 and cropped to the central 8 × 8, then/);
+  assert.match(
+    data.preprocessing.description,
+    /^resized to a shorter side of 8 and cropped to the central 8 × 8, then/,
+  );
   assert.equal(model.trainAccuracy, 1);
   assert.equal(auditReport(folder, [...QUICK, '--resize', '8x8', '--preprocessing', 'raw']).model.trainAccuracy, 0);
   assert.match(refusal(folder, [...QUICK, '--crop', '9']), /central 9 × 9, and the model takes 8 × 8/);
@@ -61,13 +77,20 @@ test('loose images are matched to a table of labels by name', () => {
   const table = ['image_id,kind', ...Array.from({ length: 3 * EACH }, (_, at) => `${at},${at % 3}`)].join('\n');
   const files = { ...pictures((set, _, at) => `${set}/${at}.png`), 'train.csv': table, 'val.csv': table };
   assert.equal(auditReport(project(files)).model.testAccuracy, 1);
-  assert.match(refusal(project({ ...files, 'val/99.png': png(0, 8, 8) })), /val\.csv: It has no label for the image "99.png"/);
+  assert.match(
+    refusal(project({ ...files, 'val/99.png': png(0, 8, 8) })),
+    /val\.csv: It has no label for the image "99.png"/,
+  );
 });
 
 test('a broken image, or one in another format, is named', () => {
-  const withFile = (name: string, content: string | Uint8Array) => refusal(project({ ...PHOTOS, [`photos/val/2/${name}`]: content }));
+  const withFile = (name: string, content: string | Uint8Array) =>
+    refusal(project({ ...PHOTOS, [`photos/val/2/${name}`]: content }));
   assert.match(withFile('cut.png', png(0, 20, 20).slice(0, 200)), /val: The image at "2\/cut.png" cannot be decoded/);
-  assert.match(withFile('cut.jpg', Uint8Array.of(0xff, 0xd8, 0xff, 0xe0, 0, 2)), /The image at "2\/cut.jpg" cannot be decoded/);
+  assert.match(
+    withFile('cut.jpg', Uint8Array.of(0xff, 0xd8, 0xff, 0xe0, 0, 2)),
+    /The image at "2\/cut.jpg" cannot be decoded/,
+  );
   assert.match(withFile('scan.bmp', 'BM'), /does not read: "2\/scan.bmp"/);
 });
 
@@ -82,7 +105,18 @@ test("a folder's digest is in the report, and follows its images alone", async (
 });
 
 test('one image file can be explained', () => {
-  const args = ['explain', 'model.onnx', '--input', 'photos/val/10/1.png', '--method', 'gradient', '--device', 'cpu', '--out', 'out'];
+  const args = [
+    'explain',
+    'model.onnx',
+    '--input',
+    'photos/val/10/1.png',
+    '--method',
+    'gradient',
+    '--device',
+    'cpu',
+    '--out',
+    'out',
+  ];
   const { status, stdout, stderr } = telltale(project(PHOTOS), args);
   assert.equal(status, 0, stderr);
   assert.match(stdout, /for "10"/);

@@ -5,7 +5,19 @@ import { test } from 'node:test';
 import { npy, rawNpy } from '../support/arrays';
 import { QUICK, refusal } from '../support/cli';
 import type { Files } from '../support/folder';
-import { csv, forBoth, jsonLines, leakyProject, MEMBERS, OTHERS, resultOf, rowsOf, together, xlsx, type Rows } from '../support/tables';
+import {
+  csv,
+  forBoth,
+  jsonLines,
+  leakyProject,
+  MEMBERS,
+  OTHERS,
+  resultOf,
+  rowsOf,
+  together,
+  xlsx,
+  type Rows,
+} from '../support/tables';
 
 const CLEAN = forBoth('%.csv', csv);
 const clean = resultOf(leakyProject(CLEAN)).figures;
@@ -16,9 +28,14 @@ const features = (rows: Rows): Rows => rows.map((row) => row.slice(0, -1));
 const labels = (rows: Rows): Rows => rows.map((row) => row.slice(-1));
 const indexed = (rows: Rows, name = ''): Rows => rows.map((row, at) => [at === 0 ? name : 1000 - 3 * at, ...row]);
 const reversed = ([header, ...rows]: Rows): Rows => [header, ...rows.toReversed()];
-const named = ([header, ...rows]: Rows): Rows => [header, ...rows.map((row) => row.with(-1, ['bad', 'fair', 'good'][Number(row.at(-1))]))];
+const named = ([header, ...rows]: Rows): Rows => [
+  header,
+  ...rows.map((row) => row.with(-1, ['bad', 'fair', 'good'][Number(row.at(-1))])),
+];
 const oneHot = (rows: Rows, prefix: string): Rows =>
-  labels(rows).map(([label], at) => [0, 1, 2].map((other) => (at === 0 ? `${prefix}${'abc'[other]}` : Number(other === label))));
+  labels(rows).map(([label], at) =>
+    [0, 1, 2].map((other) => (at === 0 ? `${prefix}${'abc'[other]}` : Number(other === label))),
+  );
 const numbers = (rows: Rows): number[] => rows.slice(1).flat().map(Number);
 const labelArrays = forBoth('y_%.npy', (rows) => npy(numbers(labels(rows)), [rows.length - 1], '<i4'));
 const array = (description: string, body: (rows: Rows) => Uint8Array): Files => ({
@@ -50,13 +67,25 @@ const FORMS: [name: string, files: Files, args?: string[]][] = [
     tables((rows) => csv(rows.map((row) => row.toReversed()))),
     ['--features', 'âge,blood pressure,f2,f3,f4,f5'],
   ],
-  ['other case and spacing', heldOutAs((rows) => rows.with(0, [' ÂGE', 'Blood_Pressure ', 'F 2', 'F3', 'f4', 'f5', 'Label']))],
+  [
+    'other case and spacing',
+    heldOutAs((rows) => rows.with(0, [' ÂGE', 'Blood_Pressure ', 'F 2', 'F3', 'f4', 'f5', 'Label'])),
+  ],
   ['labels as names', tables((rows) => csv(named(rows)))],
-  ['one-hot label columns', tables((rows) => csv(oneHot(rows, 'label_').map((flags, at) => [...features(rows)[at], ...flags])))],
-  ['labels in a file of their own', { ...forBoth('X_%.csv', (rows) => csv(features(rows))), ...forBoth('y_%.csv', (rows) => csv(labels(rows))) }],
+  [
+    'one-hot label columns',
+    tables((rows) => csv(oneHot(rows, 'label_').map((flags, at) => [...features(rows)[at], ...flags]))),
+  ],
+  [
+    'labels in a file of their own',
+    { ...forBoth('X_%.csv', (rows) => csv(features(rows))), ...forBoth('y_%.csv', (rows) => csv(labels(rows))) },
+  ],
   [
     'labels apart, saved as a pandas Series with no name',
-    { ...forBoth('X_%.csv', (rows) => csv(indexed(features(rows)))), ...forBoth('y_%.csv', (rows) => csv(indexed(labels(rows).with(0, [0])))) },
+    {
+      ...forBoth('X_%.csv', (rows) => csv(indexed(features(rows)))),
+      ...forBoth('y_%.csv', (rows) => csv(indexed(labels(rows).with(0, [0])))),
+    },
   ],
   [
     'labels apart in another order, with ids',
@@ -65,24 +94,42 @@ const FORMS: [name: string, files: Files, args?: string[]][] = [
       ...forBoth('%_labels.csv', (rows) => csv(reversed(indexed(labels(named(rows)), 'Patient ID')))),
     },
   ],
-  ['one-hot labels apart', { ...forBoth('X_%.csv', (rows) => csv(features(rows))), ...forBoth('y_%.csv', (rows) => csv(oneHot(rows, ''))) }],
+  [
+    'one-hot labels apart',
+    { ...forBoth('X_%.csv', (rows) => csv(features(rows))), ...forBoth('y_%.csv', (rows) => csv(oneHot(rows, ''))) },
+  ],
   ['JSON Lines', forBoth('%.jsonl', jsonLines)],
-  ['a workbook for each set, with a title', forBoth('%.xlsx', (rows) => xlsx({ Sheet1: [['Clinic visits'], [], ...rows] }))],
-  ['a workbook with a sheet for each set', { 'visits.xlsx': xlsx({ Notes: [['Read me']], Test: rowsOf(OTHERS), Training: rowsOf(MEMBERS) }) }],
+  [
+    'a workbook for each set, with a title',
+    forBoth('%.xlsx', (rows) => xlsx({ Sheet1: [['Clinic visits'], [], ...rows] })),
+  ],
+  [
+    'a workbook with a sheet for each set',
+    { 'visits.xlsx': xlsx({ Notes: [['Read me']], Test: rowsOf(OTHERS), Training: rowsOf(MEMBERS) }) },
+  ],
   [
     'sheets that are named by flags',
     { 'visits.xlsx': xlsx({ 2023: rowsOf(MEMBERS), 2024: rowsOf(OTHERS) }) },
     ['--train', 'visits.xlsx', '--train-sheet', '2023', '--test-sheet', '2024'],
   ],
   ['a split column', { 'data/visits.csv': csv(SPLIT), 'data/scaler.pkl': 'x' }],
-  ['a split column with validation rows too', { 'visits.csv': csv([...together('Usage', 'Training', 'PublicTest'), [1, 2, 'valid', 3, 4, 5, 6, 0]]) }],
+  [
+    'a split column with validation rows too',
+    { 'visits.csv': csv([...together('Usage', 'Training', 'PublicTest'), [1, 2, 'valid', 3, 4, 5, 6, 0]]) },
+  ],
   ['an is_valid column', { 'visits.jsonl': jsonLines(together('is_valid', 'False', 'True')) }],
-  ['a split column of 0 and 1, given its meaning', { 'visits.csv': csv(together('fold', 0, 1)) }, ['--split', 'fold', '--train-values', '0']],
+  [
+    'a split column of 0 and 1, given its meaning',
+    { 'visits.csv': csv(together('fold', 0, 1)) },
+    ['--split', 'fold', '--train-values', '0'],
+  ],
   ['a split column and labels apart', { 'X.csv': csv(features(SPLIT)), 'y.csv': csv(labels(SPLIT)) }],
   ['held-out rows marked in the training file', { ...CLEAN, 'train.csv': csv(together('split', 'train', 'val')) }],
   [
     'a Fortran-ordered array',
-    array("'descr': '<f4', 'fortran_order': True", (rows) => floats(rows[0].flatMap((_, at) => numbers(rows.map((row) => [row[at]]))))),
+    array("'descr': '<f4', 'fortran_order': True", (rows) =>
+      floats(rows[0].flatMap((_, at) => numbers(rows.map((row) => [row[at]])))),
+    ),
   ],
   ['a big-endian array', array("'descr': '>f4', 'fortran_order': False", (rows) => floats(numbers(rows)).swap32())],
 ];
@@ -109,14 +156,43 @@ test('a feature that is called is_valid is fed, and divides nothing', () => {
 });
 
 const REFUSED: [name: string, files: Files, message: RegExp, args?: string[]][] = [
-  ['a split of 0 and 1', { 'visits.csv': csv(together('split', 0, 1)) }, /which values of column "split" \("1", "0"\) mark the records.*--train-values/],
-  ['a record in no set', { 'visits.csv': csv([...SPLIT, [1, 2, '', 3, 4, 5, 6, 0]]) }, /which values of column "split"/],
-  ['a column of members that may be a feature', { 'visits.csv': csv(together('gym', 'member', 'non-member')) }, /could not be found/],
-  ['a value in both sets', { 'visits.csv': csv(SPLIT) }, /both list "train"/, ['--train-values', 'train', '--test-values', 'train,test']],
+  [
+    'a split of 0 and 1',
+    { 'visits.csv': csv(together('split', 0, 1)) },
+    /which values of column "split" \("1", "0"\) mark the records.*--train-values/,
+  ],
+  [
+    'a record in no set',
+    { 'visits.csv': csv([...SPLIT, [1, 2, '', 3, 4, 5, 6, 0]]) },
+    /which values of column "split"/,
+  ],
+  [
+    'a column of members that may be a feature',
+    { 'visits.csv': csv(together('gym', 'member', 'non-member')) },
+    /could not be found/,
+  ],
+  [
+    'a value in both sets',
+    { 'visits.csv': csv(SPLIT) },
+    /both list "train"/,
+    ['--train-values', 'train', '--test-values', 'train,test'],
+  ],
   ['a misspelt value', { 'visits.csv': csv(SPLIT) }, /No record has "trian"/, ['--train-values', 'trian']],
-  ['two sheets of records', forBoth('%.xlsx', (rows) => xlsx({ A: rows, B: rows })), /which of "A", "B" holds the training records.*--train-sheet/],
-  ['a cut JSON line', forBoth('%.jsonl', (rows) => jsonLines(rows).slice(0, -9)), /train\.jsonl: Line 90 is not a whole JSON record/],
-  ['a cut workbook', forBoth('%.xlsx', (rows) => xlsx({ A: rows }).slice(0, 900)), /train\.xlsx: The workbook is damaged/],
+  [
+    'two sheets of records',
+    forBoth('%.xlsx', (rows) => xlsx({ A: rows, B: rows })),
+    /which of "A", "B" holds the training records.*--train-sheet/,
+  ],
+  [
+    'a cut JSON line',
+    forBoth('%.jsonl', (rows) => jsonLines(rows).slice(0, -9)),
+    /train\.jsonl: Line 90 is not a whole JSON record/,
+  ],
+  [
+    'a cut workbook',
+    forBoth('%.xlsx', (rows) => xlsx({ A: rows }).slice(0, 900)),
+    /train\.xlsx: The workbook is damaged/,
+  ],
   ['a cut Parquet file', forBoth('%.parquet', () => 'PAR1 and no more'), /train\.parquet: The Parquet file is damaged/],
   [
     'an id with no label',
@@ -128,11 +204,17 @@ const REFUSED: [name: string, files: Files, message: RegExp, args?: string[]][] 
   ],
   [
     "another model's data",
-    { 'other/model.joblib': 'x', ...forBoth('other/%.csv', csv), 'served/a.endpoint.json': '{}', ...forBoth('served/%.csv', csv) },
+    {
+      'other/model.joblib': 'x',
+      ...forBoth('other/%.csv', csv),
+      'served/a.endpoint.json': '{}',
+      ...forBoth('served/%.csv', csv),
+    },
     /training data could not be found/,
   ],
 ];
 
 for (const [name, files, message, args = []] of REFUSED) {
-  test(`${name} is refused, with the cause`, () => assert.match(refusal(leakyProject(files), [...QUICK, ...args]), message));
+  test(`${name} is refused, with the cause`, () =>
+    assert.match(refusal(leakyProject(files), [...QUICK, ...args]), message));
 }

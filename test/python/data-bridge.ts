@@ -7,10 +7,15 @@ import { indices } from '../../server/stats/random';
 /** Reads each file that standard input lists, and prints its fields or why it was refused. */
 async function read({ file, fit }) {
   try {
-    const fields = (await readSource(file)).fields.map((field) => (field.pictures ? fitPictures(field, field.pictures, fit) : field));
+    const fields = (await readSource(file)).fields.map((field) =>
+      field.pictures ? fitPictures(field, field.pictures, fit) : field,
+    );
     const rows = indices(fields[0].records);
     return Object.fromEntries(
-      fields.map((field) => [field.name, field.isNumeric() ? [...readNumbers([field], rows)] : Array.from(rows, (row) => field.text(row))]),
+      fields.map((field) => [
+        field.name,
+        field.isNumeric() ? [...readNumbers([field], rows)] : Array.from(rows, (row) => field.text(row)),
+      ]),
     );
   } catch (error) {
     if (error.name !== 'InputError') throw error;

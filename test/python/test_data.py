@@ -32,15 +32,23 @@ def read(*requests: Path | dict[str, Any]) -> list[Any]:
 def scores(folder: Path, weights: np.ndarray, shape: list[int], *flags: str) -> pd.DataFrame:
     """Audits a linear model beside the data, which Telltale has to find."""
     graph = onnx.helper.make_graph(
-        [onnx.helper.make_node("Flatten", ["input"], ["flat"]), onnx.helper.make_node("MatMul", ["flat", "w"], ["logits"])],
+        [
+            onnx.helper.make_node("Flatten", ["input"], ["flat"]),
+            onnx.helper.make_node("MatMul", ["flat", "w"], ["logits"]),
+        ],
         "linear",
         [onnx.helper.make_tensor_value_info("input", onnx.TensorProto.FLOAT, ["N", *shape])],
         [onnx.helper.make_tensor_value_info("logits", onnx.TensorProto.FLOAT, ["N", weights.shape[1]])],
         [onnx.numpy_helper.from_array(weights.astype("f4"), "w")],
     )
-    onnx.save(onnx.helper.make_model(graph, opset_imports=[onnx.helper.make_opsetid("", 17)], ir_version=8), folder / "model.onnx")
+    onnx.save(
+        onnx.helper.make_model(graph, opset_imports=[onnx.helper.make_opsetid("", 17)], ir_version=8),
+        folder / "model.onnx",
+    )
     quick = ["--only", "membership.loss", "--references", "0", "--device", "cpu", "--out", "out", *flags]
-    subprocess.run(["node", ROOT / "dist/cli.js", "audit", "model.onnx", *quick], cwd=folder, check=True, stdout=subprocess.DEVNULL)
+    subprocess.run(
+        ["node", ROOT / "dist/cli.js", "audit", "model.onnx", *quick], cwd=folder, check=True, stdout=subprocess.DEVNULL
+    )
     return pd.read_csv(folder / "out/records.csv")
 
 
@@ -128,7 +136,12 @@ def test_workbook_dates_and_formulas(tmp_path: Path) -> None:
             content = old.read(name).replace(b"<v></v>", b"<v/>").replace(b"<v />", b"<v/>")
             new.writestr(name, content.replace(b"</f><v/>", b"</f><v>2.468</v>"))
     saved, script = read(tmp_path / "saved.xlsx", tmp_path / "script.xlsx")
-    assert saved == {"seen": ["2024-02-01 09:30:00", "2024-03-01"], "dose": [1.234, None], "double": [2.468, 5], "ill": [1, 0]}
+    assert saved == {
+        "seen": ["2024-02-01 09:30:00", "2024-03-01"],
+        "dose": [1.234, None],
+        "double": [2.468, 5],
+        "ill": [1, 0],
+    }
     assert script["double"] == ["=formula with no saved value", "5"]
 
 
@@ -173,7 +186,14 @@ def test_pixels_equal_those_of_pillow(tmp_path: Path, agree: Callable[..., None]
         ("RGB", None, 24, [24, 24]),
     ]
     requests = [
-        {"file": tmp_path, "fit": {"channels": len(mode), "size": size, "framings": [{k: v for k, v in [("resize", resize), ("crop", crop)] if v}]}}
+        {
+            "file": tmp_path,
+            "fit": {
+                "channels": len(mode),
+                "size": size,
+                "framings": [{k: v for k, v in [("resize", resize), ("crop", crop)] if v}],
+            },
+        }
         for mode, resize, crop, size in cases
     ]
     files = sorted((tmp_path / "a").iterdir())
@@ -181,8 +201,9 @@ def test_pixels_equal_those_of_pillow(tmp_path: Path, agree: Callable[..., None]
         assert not isinstance(fields, str), fields
         for file, ours in zip(files, np.reshape(fields["image"], (len(files), -1)), strict=True):
             theirs = transformed(Image.open(file), mode, resize, crop).ravel()
-            # Pillow may take the vertical pass first when the height shrinks more, which rounds otherwise.
-            within = 1 if isinstance(resize, list) else 0
+            # Pillow may take the vertical pass first for a tall image, which rounds otherwise.
+            width, height = Image.open(file).size
+            within = 1 if resize and height > width else 0
             agree("pixels against Pillow", ours, theirs, within=within, what=f"{file.name} {mode} {resize} {crop}")
 
 
@@ -191,7 +212,10 @@ def test_deep_embedded_and_broken_images(tmp_path: Path) -> None:
     Image.fromarray(deep).save(tmp_path / "deep.png")
     encoded = io.BytesIO()
     noise(8, 8).save(encoded, "PNG")
-    pq.write_table(pa.table({"image": [{"bytes": encoded.getvalue(), "path": None}] * 2, "label": [0, 1]}), tmp_path / "hub.parquet")
+    pq.write_table(
+        pa.table({"image": [{"bytes": encoded.getvalue(), "path": None}] * 2, "label": [0, 1]}),
+        tmp_path / "hub.parquet",
+    )
     noise(64, 64).convert("RGB").save(tmp_path / "whole.jpg")
     (tmp_path / "cut.jpg").write_bytes((tmp_path / "whole.jpg").read_bytes()[:1500])
     noise(8, 8).convert("CMYK").save(tmp_path / "print.jpg")
@@ -207,7 +231,9 @@ def test_deep_embedded_and_broken_images(tmp_path: Path) -> None:
 
 def test_an_audit_finds_how_photographs_were_prepared(tmp_path: Path, agree: Callable[..., None]) -> None:
     rows, labels = [], []
-    for seed, (role, label) in enumerate((role, label) for role in ("train", "test") for label in range(3) for _ in range(12)):
+    for seed, (role, label) in enumerate(
+        (role, label) for role in ("train", "test") for label in range(3) for _ in range(12)
+    ):
         file = tmp_path / role / "abc"[label] / f"{seed:03}.jpg"
         file.parent.mkdir(parents=True, exist_ok=True)
         noise(20, 20, seed).convert("RGB").resize((80 + seed, 130 - seed)).save(file)
@@ -215,4 +241,9 @@ def test_an_audit_finds_how_photographs_were_prepared(tmp_path: Path, agree: Cal
         labels.append(label)
     values, answers = np.array(rows), np.array(labels)
     weights = np.linalg.pinv(values[:36]) @ (4 * np.eye(3)[answers[:36]])
-    agree("losses from a folder of JPEG files", scores(tmp_path, weights, [3, 64, 64], "--preprocessing", "divide-255").loss, losses(values @ weights, answers), within=1e-4)
+    agree(
+        "losses from a folder of JPEG files",
+        scores(tmp_path, weights, [3, 64, 64], "--preprocessing", "divide-255").loss,
+        losses(values @ weights, answers),
+        within=1e-4,
+    )

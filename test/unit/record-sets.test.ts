@@ -13,7 +13,8 @@ import { csv, leakyProject, MEMBERS, OTHERS, rowsOf, together, xlsx } from '../s
 async function answering(workspace: string, answers: Record<string, string[]>) {
   const checkpoint = join(workspace, 'model.onnx');
   const model = await loadOnnxModel(checkpoint);
-  const load = (settings, ask) => loadRecordSets(model, settings, new Discovery({ checkpoint, workspace }, settings, ask), ask);
+  const load = (settings, ask) =>
+    loadRecordSets(model, settings, new Discovery({ checkpoint, workspace }, settings, ask), ask);
   const asked: string[] = [];
   const first = await load({}, async ({ setting, options }) => {
     asked.push(setting);
@@ -21,7 +22,8 @@ async function answering(workspace: string, answers: Record<string, string[]>) {
     return answers[setting];
   });
   assert.deepEqual(asked, Object.keys(answers));
-  for (const { train, test } of [first, await load(first.found, cannotAsk)]) assert.deepEqual([train.records, test.records], [90, 70]);
+  for (const { train, test } of [first, await load(first.found, cannotAsk)])
+    assert.deepEqual([train.records, test.records], [90, 70]);
 }
 
 test('the meaning of a split of 0 and 1 is asked for once', () =>
@@ -40,16 +42,25 @@ test('sheets whose names say nothing are asked for', () => {
 });
 
 test('the linter counts only training rows, and none where the split is unclear', async () => {
-  const folder = leakyProject({ 'plain.csv': csv(together('split', 'train', 'test')), 'coded.csv': csv(together('split', 0, 1)) });
+  const folder = leakyProject({
+    'plain.csv': csv(together('split', 'train', 'test')),
+    'coded.csv': csv(together('split', 0, 1)),
+  });
   assert.equal(await countRecords(join(folder, 'plain.csv')), 90);
   assert.equal(await countRecords(join(folder, 'coded.csv')), undefined);
 });
 
 test("JSON Lines keep the written order of keys, Python's NaN, and each record's line", async () => {
-  const folder = leakyProject({ 'a.jsonl': '{"b": NaN, "2024": 1, "note": "NaN, {"}\n\n{"2024": -Infinity, "b": 2}\n' });
+  const folder = leakyProject({
+    'a.jsonl': '{"b": NaN, "2024": 1, "note": "NaN, {"}\n\n{"2024": -Infinity, "b": 2}\n',
+  });
   const { fields } = await readSource(join(folder, 'a.jsonl'));
   assert.deepEqual(
     fields.map((field) => [field.name, field.text(0), field.text(1), field.place(1)]),
-    [['b', '', '2', 'line 3'], ['2024', '1', '-inf', 'line 3'], ['note', 'NaN, {', '', 'line 3']],
+    [
+      ['b', '', '2', 'line 3'],
+      ['2024', '1', '-inf', 'line 3'],
+      ['note', 'NaN, {', '', 'line 3'],
+    ],
   );
 });

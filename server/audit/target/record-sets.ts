@@ -79,7 +79,10 @@ export async function loadRecordSets(
   async function withLabels(role: SetName, whole: Source, known: Settings['label']): Promise<Labelled> {
     const wholeApart = await labelsApart(role, whole);
     const all = [...whole.fields, ...(wholeApart?.fields ?? [])];
-    const features = settings.split === undefined ? all.filter((field) => mayBeSplit(field) && needsColumn(model, settings, all, field)) : [];
+    const features =
+      settings.split === undefined
+        ? all.filter((field) => mayBeSplit(field) && needsColumn(model, settings, all, field))
+        : [];
     const fields = all.filter((field) => !features.includes(field));
     const division = isShared
       ? await splitter.divideShared(whole.file, fields, role, !settings.test)
@@ -142,7 +145,12 @@ export async function loadRecordSets(
 
 function isCopy(field: Field, label: Field): boolean {
   const { name, records } = label;
-  return field.name === name && field.size === 1 && field.records === records && indices(records).every((row) => field.text(row) === label.text(row));
+  return (
+    field.name === name &&
+    field.size === 1 &&
+    field.records === records &&
+    indices(records).every((row) => field.text(row) === label.text(row))
+  );
 }
 
 function onlyOne<T>(things: T[]): T | undefined {
