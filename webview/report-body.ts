@@ -2,23 +2,29 @@ import type { PageContent } from '../server/protocol/page';
 import { element, type Child } from './dom';
 import { drawSection, sectionLinks, type Section } from './parts/section';
 import { attacksSection } from './sections/attacks';
+import { attributesSection } from './sections/attributes';
 import { checksSection } from './sections/checks';
 import { codeCard } from './sections/code';
 import { explanationsSection } from './sections/explanations';
 import { methodSection } from './sections/method';
 import { overviewSection } from './sections/overview';
+import { reconstructionsSection } from './sections/reconstructions';
 import { recordsSection, sharingWarning } from './sections/records';
 import { setupProblems, setupSection } from './sections/setup';
 import { slicesSection } from './sections/slices';
+import { structureSection } from './sections/structure';
 import { verdictCard } from './sections/verdict';
 
 /** In reading order. One that has nothing to show returns null. */
 const SECTIONS: ((content: PageContent) => Section | null)[] = [
+  reconstructionsSection,
   overviewSection,
   attacksSection,
   slicesSection,
   explanationsSection,
   recordsSection,
+  structureSection,
+  attributesSection,
   setupSection,
   checksSection,
   methodSection,

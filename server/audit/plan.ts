@@ -1,3 +1,4 @@
+import { categoricalCheck, continuousCheck } from '../checks/attribute/checks';
 import type { Check, Need } from '../checks/check';
 import { attackRCheck, liraCheck, offsetCheck, rmiaCheck } from '../checks/membership/calibrated/checks';
 import { entropyCheck } from '../checks/membership/entropy';
@@ -5,12 +6,19 @@ import { lossCheck } from '../checks/membership/loss';
 import { lossTraceCheck } from '../checks/membership/loss-trace';
 import { trainedCheck } from '../checks/membership/trained';
 import { worstCaseCheck } from '../checks/membership/worst-case';
+import { storedRowsCheck } from '../checks/reconstruction/stored-rows';
+import type { Specimen } from '../checks/specimen';
+import { degreesOfFreedomCheck } from '../checks/structure/degrees-of-freedom';
+import { generalisationGapCheck } from '../checks/structure/generalisation-gap';
+import { classDisclosureCheck, kAnonymityCheck, smallGroupsCheck } from '../checks/structure/group-checks';
+import { unnecessaryRiskCheck } from '../checks/structure/unnecessary-risk';
 import type { Predictions } from '../models/predictions';
 import { InputError } from '../protocol/errors';
 import type { Settings } from '../protocol/settings';
+import { isStructural } from '../protocol/structure';
 import { quoted } from '../protocol/wording';
 
-/** In the order in which they run. */
+/** In the order in which they are reported, and, among those of one kind, run. */
 export const CHECKS: Check[] = [
   lossCheck,
   entropyCheck,
@@ -21,6 +29,15 @@ export const CHECKS: Check[] = [
   attackRCheck,
   offsetCheck,
   lossTraceCheck,
+  storedRowsCheck,
+  degreesOfFreedomCheck,
+  kAnonymityCheck,
+  classDisclosureCheck,
+  smallGroupsCheck,
+  generalisationGapCheck,
+  unnecessaryRiskCheck,
+  categoricalCheck,
+  continuousCheck,
 ];
 
 const USUAL_REFERENCES = 16;
@@ -55,6 +72,27 @@ export function planChecks(checks: Check[], predictions: Predictions, settings: 
       check,
       skipped: unmet?.otherwise ?? (isWanted ? undefined : 'It was left out by "only". Add it there to run it.'),
     };
+  });
+}
+
+/** Drops the checks that would only clutter this model's report, and lets the preset decide which count. */
+export function tailorPlan(plan: Step[], specimen: Specimen, settings: Settings): Step[] {
+  const { only, preset } = settings;
+  const steps = plan
+    .map(({ check, skipped }) => ({
+      check: preset === 'output-checker' && isStructural(check) ? { ...check, apart: false } : check,
+      skipped,
+    }))
+    .filter(({ check }) => !check.apart || !only || only.some((pattern) => selects(pattern, check)))
+    .map((step) => ({ ...step, irrelevance: step.check.irrelevance?.(specimen, settings) }));
+  const fruitless = only?.filter((pattern) =>
+    steps.every(({ check, irrelevance }) => irrelevance || !selects(pattern, check)),
+  );
+  return steps.flatMap(({ check, skipped, irrelevance }) => {
+    if (!irrelevance) return { check, skipped };
+    return fruitless?.some((pattern) => selects(pattern, check))
+      ? { check: { ...check, apart: true }, skipped: irrelevance }
+      : [];
   });
 }
 

@@ -3,7 +3,7 @@ import { messageOf } from '../protocol/errors';
 
 export type Outcome = { check: Check } & (
   | { status: 'done'; output: CheckOutput; seconds: number }
-  | { status: 'skipped' | 'failed'; reason: string; outOfTime?: boolean }
+  | { status: 'skipped' | 'failed'; reason: string; /** The verdict has lost by it. */ outOfTime?: boolean }
 );
 
 class BudgetSpent extends Error {}
@@ -22,7 +22,12 @@ export async function runCheck(check: Check, context: CheckContext, deadline: nu
     return { check, status: 'done', output, seconds: (performance.now() - started) / 1000 };
   } catch (error) {
     return error instanceof BudgetSpent
-      ? { check, status: 'skipped', outOfTime: true, reason: 'The time budget ran out. Raise "budget" to run it.' }
+      ? {
+          check,
+          status: 'skipped',
+          outOfTime: !check.apart,
+          reason: 'The time budget ran out. Raise "budget" to run it.',
+        }
       : { check, status: 'failed', reason: messageOf(error) };
   }
 }

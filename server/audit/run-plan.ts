@@ -1,16 +1,18 @@
 import type { Check, CheckContext } from '../checks/check';
+import { readRiskAppetite } from '../checks/structure/risk-appetite';
 import type { Predictions } from '../models/predictions';
 import type { SetupResult } from '../protocol/report';
 import type { Findings } from '../protocol/worker';
 import { Random } from '../stats/random';
 import type { References } from '../training/references';
-import { exposedRecords } from './findings/records';
-import type { Step } from './plan';
+import { exposedSoFar } from './findings/personal';
+import { tailorPlan, type Step } from './plan';
 import { checkStandIns, doubtWithoutReferences } from './references/stand-in';
 import { loadTraces } from './references/traces';
 import { referencesFor, type NoReferences } from './references/train';
 import { buildReport, type Basis } from './report';
 import { runCheck, type Outcome } from './run-check';
+import { specimenOf } from './specimen';
 
 export interface PlanListener {
   /** `done` is the share of the slow work. */
@@ -23,11 +25,19 @@ const BEFORE_TRAINING = 0.2;
 
 const usesReferences = (check: Check): boolean => check.needs.includes('references');
 
+/** First what the provisional verdict rests on, and last what has no part in any verdict. */
+const turnOf = ({ check }: Step): number => (check.apart ? 2 : Number(check.cost === 'slow'));
+
 /** Runs the checks in order, with a provisional report before each slow part and as the references double. */
-export async function runPlan(basis: Basis, plan: Step[], listener: PlanListener): Promise<Outcome[]> {
+export async function runPlan(basis: Basis, planned: Step[], listener: PlanListener): Promise<Outcome[]> {
   const { settings, target, project } = basis;
+  const appetite = readRiskAppetite(settings.riskAppetite);
+  const specimen = specimenOf(basis);
+  const plan = tailorPlan(planned, specimen, settings);
   const running = plan.filter(({ check, skipped }) => check.cost === 'slow' && !skipped).map(({ check }) => check);
-  const slow = running.filter(({ needs }) => !needs.includes('references') && !needs.includes('traces'));
+  const slow = running.filter(
+    ({ needs, apart }) => !apart && !needs.includes('references') && !needs.includes('traces'),
+  );
   const share = running.some(usesReferences) ? BEFORE_TRAINING : 1;
   const traces = running.some(({ needs }) => needs.includes('traces')) ? await loadTraces(target, settings) : undefined;
   const outcomes: Outcome[] = [];
@@ -38,14 +48,14 @@ export async function runPlan(basis: Basis, plan: Step[], listener: PlanListener
     const { references } = basis;
     return runCheck(
       check,
-      { predictions: target.predictions, settings, references, traces, earlier, random, progress },
+      { predictions: target.predictions, specimen, appetite, settings, references, traces, earlier, random, progress },
       deadline,
     );
   };
   const show = async (known: Outcome[]): Promise<void> => {
     if (!known.some(({ status }) => status === 'done')) return;
     const [report, attacks] = buildReport(basis, known, true);
-    await listener.provisional({ report, exposed: exposedRecords(target, attacks, basis.references), project });
+    await listener.provisional({ report, exposed: exposedSoFar(basis, known, attacks), project });
   };
   const showWith = async (references: References): Promise<void> => {
     basis.references = references;
@@ -57,13 +67,13 @@ export async function runPlan(basis: Basis, plan: Step[], listener: PlanListener
 
   let deadline = Infinity;
   let gathered: References | NoReferences | undefined;
-  for (const { check, skipped } of plan) {
+  for (const { check, skipped } of plan.toSorted((a, b) => turnOf(a) - turnOf(b))) {
     if (skipped) {
       outcomes.push({ check, status: 'skipped', reason: skipped });
       continue;
     }
     if (check === running[0] && !settings.only) deadline = performance.now() + 1000 * settings.budget;
-    if (running.includes(check) && !gathered) await show(outcomes);
+    if (running.includes(check) && !check.apart && !gathered) await show(outcomes);
     if (usesReferences(check) && !gathered) {
       const progress = (done: number, of: number): void =>
         listener.progress(`Training reference models: ${done} of ${of}`, share + ((1 - share) * done) / of);
@@ -79,13 +89,20 @@ export async function runPlan(basis: Basis, plan: Step[], listener: PlanListener
     const reached = (done: number): number =>
       place >= 0 ? (share * (place + done)) / slow.length : Number(running.includes(check));
     // Training may have used the budget up, and what it gave must not go to waste.
-    outcomes.push(
-      await run(check, place >= 0 ? deadline : Infinity, (done) =>
-        listener.progress(`Attacking: ${check.title}`, reached(done)),
-      ),
+    const isTimed = place >= 0 || (check.apart && check.cost === 'slow');
+    const outcome = await run(check, isTimed ? deadline : Infinity, (done) =>
+      listener.progress(`${check.apart ? 'Checking' : 'Attacking'}: ${check.title}`, check.apart ? 1 : reached(done)),
     );
+    outcomes.push(outcome);
+    basis.setup.push(...doubtsOf(outcome));
   }
-  return outcomes;
+  return plan.flatMap(({ check }) => outcomes.filter((outcome) => outcome.check === check));
+}
+
+function doubtsOf(outcome: Outcome): SetupResult[] {
+  const { id, title, apart } = outcome.check;
+  const doubt = outcome.status === 'done' && !apart && outcome.output.doubt;
+  return doubt ? [{ id: `setup.${id}`, title, status: 'doubtful', ...doubt }] : [];
 }
 
 function standingOf(gathered: References | NoReferences, predictions: Predictions): SetupResult[] {

@@ -1,8 +1,11 @@
 import type { Predictions } from '../models/predictions';
 import type { Evidence } from '../protocol/evidence';
+import type { CheckFinding, Gallery } from '../protocol/report';
 import type { Settings } from '../protocol/settings';
 import type { Random } from '../stats/random';
 import type { References } from '../training/references';
+import type { Specimen } from './specimen';
+import type { RiskAppetite } from './structure/risk-appetite';
 
 export interface Check {
   id: string;
@@ -12,6 +15,16 @@ export interface Check {
   needs: Need[];
   /** Quick checks give the provisional verdict; slow ones share the time budget. */
   cost: 'quick' | 'slow';
+  /**
+   * It judges a policy, or another threat than the checkpoint's release. It is reported apart and runs last, and neither
+   * its finding, its failure nor its lack of time touches the verdict.
+   */
+  apart?: boolean;
+  /**
+   * Why it means nothing for this model. It is then left out of the report, unless "only" asks for it by name.
+   * It may throw an InputError for a setting that does not fit the records.
+   */
+  irrelevance?(specimen: Specimen, settings: Settings): string | undefined;
   run(context: CheckContext): CheckOutput | Promise<CheckOutput>;
 }
 
@@ -19,6 +32,8 @@ export type Need = 'probabilities' | 'references' | 'traces';
 
 export interface CheckContext {
   predictions: Predictions;
+  specimen: Specimen;
+  appetite: RiskAppetite;
   /** For a check that needs them. */
   references?: References;
   settings?: Settings;
@@ -40,6 +55,13 @@ export interface CheckOutput {
   metrics?: Record<string, number | null>;
   evidence?: Evidence[];
   details?: Record<string, unknown>;
+  finding?: CheckFinding;
+  /** Something that it saw but could not prove. It rules out `low`, unless the check is apart. */
+  doubt?: { message: string; remedy: string };
+  /** These hold records, so they go to exposed.json. */
+  galleries?: Gallery[];
+  /** One for each audited member, for the check's column in records.csv. */
+  byMember?: ArrayLike<number>;
 }
 
 export interface AttackScores {

@@ -99,3 +99,19 @@ test('a check that throws is reported as failed', async () => {
   const outcome = await runCheck(check, { predictions: undefined, random: new Random(0), progress() {} }, Infinity);
   assert.deepEqual(outcome, { check, status: 'failed', reason: 'It broke.' });
 });
+
+test('checks that are apart never touch the verdict, and those that count do', async () => {
+  const base = { id: 'structure.rule', title: 'Rule', threat: '' };
+  const results = [
+    { ...base, status: 'failed', reason: 'Broken.' },
+    { ...base, status: 'skipped', reason: 'This cannot be assessed.' },
+    { ...base, status: 'done', finding: { flagged: true, summary: 'Flagged.' } },
+    { ...base, status: 'done', finding: { flagged: true, summary: 'Recovered.', recovered: 3 } },
+  ];
+  const risks = (apart: boolean) => results.map((check) => verdictFor(5000, 0, { checks: [{ ...check, apart }] }).risk);
+  assert.deepEqual(risks(true), ['low', 'low', 'low', 'low']);
+  assert.deepEqual(risks(false), ['inconclusive', 'inconclusive', 'high', 'high']);
+
+  const late = await runCheck({ ...lossCheck, apart: true }, { progress() {} }, 0);
+  assert.deepEqual([late.status, late.outOfTime], ['skipped', false]);
+});

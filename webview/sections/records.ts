@@ -45,8 +45,8 @@ export function recordsSection(content: PageContent): Section | null {
 
 /** Heads an exported file, where it is seen before the file is passed on. */
 export function sharingWarning({ exposed }: PageContent): HTMLElement | null {
-  if (editor || !exposed?.records.length) return null;
-  const kinds = exposed.explaining?.typical.length ? 'training and held-out' : 'training';
+  if (editor || !exposed || (exposed.records.length === 0 && !exposed.galleries)) return null;
+  const kinds = exposed.explaining?.typical.length || exposed.galleries ? 'training and held-out' : 'training';
   return banner(
     { tone: 'medium', symbol: 'lock', title: `This file holds real ${kinds} records.` },
     'Share it only with people who may see the training data.',

@@ -1,17 +1,27 @@
 import { rulesOutHigh } from '../../protocol/policy';
 import type { Risk, SetupResult, Strength } from '../../protocol/report';
 import { count, percent, plural } from '../../protocol/wording';
-import type { Cause, Grounds } from './grounds';
+import { flaggedChecks, unassessed, type Cause, type Grounds } from './grounds';
 import { countsAtLowFpr } from './measure';
 import { memorises } from './performance';
 import { LOW_FPR, strongestFirst } from './strength';
 
-export const HEADLINES: Record<Risk, string> = {
+const HEADLINES: Record<Risk, string> = {
   high: 'This model gives away who was in its training data. Do not release it as it is.',
   medium: 'This model gives some hint of who was in its training data. Weigh that before you release it.',
   low: 'The attacks that ran found no leak large enough to matter.',
   inconclusive: 'This audit cannot tell whether the model is safe. Do not read it as a pass.',
 };
+
+const OWN_HEADLINES: Partial<Record<Cause, string>> = {
+  recovered: 'Training records can be read back out of this model. Do not release it.',
+  flagged: 'This model breaks the structural rules for release. Do not release it as it is.',
+  pending: 'The quick attacks proved no leak. Stronger ones are still running.',
+};
+
+export function headlineFor(risk: Risk, cause: Cause): string {
+  return OWN_HEADLINES[cause] ?? HEADLINES[risk];
+}
 
 /** About what it takes to show that fewer than 5% of the records are singled out. */
 const ENOUGH_RECORDS = 1000;
@@ -23,11 +33,21 @@ export function reasonsFor(cause: Cause, grounds: Grounds): string[] {
   const faults = checks
     .filter(({ status }) => status === 'failed')
     .map(({ title, reason }) => `The check “${title}” failed: ${reason}`);
+  const flags = flaggedChecks(grounds).map(({ title, finding }) => `${title}: ${finding.summary}`);
+  const gaps = unassessed(grounds).map(({ title, reason }) => `${title}: ${reason}`);
+  const leaks = [...attacks.map(({ result }) => result), ...grounds.slices].some(({ level }) => level !== 'none');
   switch (cause) {
     case 'setup':
       return messages('failed');
+    case 'recovered':
+    case 'flagged': {
+      const membership = leaks && messages('failed').length === 0 ? leakReasons(grounds) : [];
+      return [...flags, ...membership, ...messages('failed'), ...messages('doubtful'), ...faults];
+    }
     case 'leak':
-      return [...leakReasons(grounds), ...messages('doubtful'), ...faults];
+      return [...leakReasons(grounds), ...flags, ...gaps, ...messages('doubtful'), ...faults];
+    case 'unassessed':
+      return ['No leak was proved, but the policy needs an answer from every structural check.', ...gaps];
     case 'pending':
       return messages('doubtful');
     case 'failed-check':
@@ -61,12 +81,20 @@ export function reasonsFor(cause: Cause, grounds: Grounds): string[] {
   }
 }
 
-export function adviceFor(cause: Cause, { setup, performance, attacks }: Grounds): string[] {
+export function adviceFor(cause: Cause, grounds: Grounds): string[] {
+  const { setup, performance, attacks } = grounds;
+  const cures = [...new Set(flaggedChecks(grounds).flatMap(({ finding }) => finding.remedy ?? []))];
   const remedies = (status: SetupResult['status']): string[] =>
     setup.flatMap((result) => (result.status === status && result.remedy ? [result.remedy] : []));
   switch (cause) {
     case 'setup':
       return remedies('failed');
+    case 'recovered':
+      return ['Guard the checkpoint as you would the training data itself.', ...cures];
+    case 'flagged':
+      return [...cures, ...remedies('doubtful')];
+    case 'unassessed':
+      return ['Give the audit what those checks lack, or have an output checker judge those points by hand.'];
     case 'doubt':
       return remedies('doubtful');
     case 'pending':
@@ -98,6 +126,7 @@ export function adviceFor(cause: Cause, { setup, performance, attacks }: Grounds
         memorises(performance)
           ? 'Retrain so that it memorises less: use more data, a simpler model, fewer epochs or stronger regularisation. Then audit again.'
           : 'Look at the groups and records that the report shows as most exposed. Remove or generalise rare records, retrain, and audit again.',
+        ...cures,
         'For a guarantee, train with differential privacy (DP-SGD).',
         ...remedies('doubtful'),
       ];
@@ -138,7 +167,11 @@ function leakReasons(grounds: Grounds): string[] {
     );
   }
   const isHigh = [result, ...slices].some(({ level }) => level === 'high');
-  if (!isHigh && !attacks.every((attack) => rulesOutHigh(attack.result, policy))) {
+  if (
+    !isHigh &&
+    flaggedChecks(grounds).length === 0 &&
+    !attacks.every((attack) => rulesOutHigh(attack.result, policy))
+  ) {
     reasons.push(`The risk may be higher than this: ${roomForHigh(grounds)}`);
   }
   return reasons.filter(Boolean);

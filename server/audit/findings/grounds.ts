@@ -1,5 +1,6 @@
-import type { CheckResult, SetupResult, SliceResult } from '../../protocol/report';
+import type { CheckFinding, CheckResult, SetupResult, SliceResult } from '../../protocol/report';
 import type { Policy } from '../../protocol/settings';
+import { isStructural } from '../../protocol/structure';
 import type { Attack } from './measure';
 import type { Performance } from './performance';
 
@@ -24,4 +25,24 @@ export interface Grounds {
 
 /** Why the risk is what it is. Only `clean` gives `low`. */
 export type Cause =
-  'setup' | 'leak' | 'pending' | 'no-attack' | 'failed-check' | 'out-of-time' | 'doubt' | 'too-few' | 'clean';
+  | 'recovered'
+  | 'setup'
+  | 'leak'
+  | 'flagged'
+  | 'unassessed'
+  | 'pending'
+  | 'no-attack'
+  | 'failed-check'
+  | 'out-of-time'
+  | 'doubt'
+  | 'too-few'
+  | 'clean';
+
+export function flaggedChecks({ checks }: Grounds): (CheckResult & { finding: CheckFinding })[] {
+  return checks.flatMap(({ finding, ...check }) => (finding?.flagged ? [{ ...check, finding }] : []));
+}
+
+/** The structural checks that the policy counts and that gave no answer. */
+export function unassessed({ checks }: Grounds): CheckResult[] {
+  return checks.filter((check) => isStructural(check) && check.status === 'skipped');
+}

@@ -30,13 +30,24 @@ export function measureAttacks(outcomes: Outcome[], members: number, policy: Pol
 }
 
 export function checkResult(outcome: Outcome, attacks: Attack[]): CheckResult {
-  const { id, title, threat } = outcome.check;
-  if (outcome.status !== 'done') return { id, title, threat, status: outcome.status, reason: outcome.reason };
+  const { id, title, threat, apart } = outcome.check;
+  if (outcome.status !== 'done') return { id, title, threat, apart, status: outcome.status, reason: outcome.reason };
   const { output, seconds } = outcome;
   const best = attacks.find((attack) => output.attacks.some((own) => own.id === attack.id));
   const metrics = { ...output.metrics, ...best?.metrics, ...(best && rocMetrics(best.roc, attacks.length)) };
   const details = { ...output.details, ...(best && { attack: best.id, epsilonByMethod: epsilonByMethod(best.roc) }) };
-  return { id, title, threat, status: 'done', seconds, metrics, evidence: output.evidence, details };
+  return {
+    id,
+    title,
+    threat,
+    apart,
+    status: 'done',
+    finding: output.finding,
+    seconds,
+    metrics,
+    evidence: output.evidence,
+    details,
+  };
 }
 
 export function correctedEpsilon(roc: Roc, attacksTried: number): number {

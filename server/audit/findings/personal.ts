@@ -8,14 +8,26 @@ import { exposedRecords } from './records';
 /** The findings that hold personal data, and so stay out of report.json. */
 export async function personalFindings(
   basis: Basis,
-  _outcomes: Outcome[],
+  outcomes: Outcome[],
   attacks: Attack[],
   progress: (stage: string) => void,
 ): Promise<ExposedRecords | null> {
-  const exposed = exposedRecords(basis.target, attacks, basis.references);
-  if (exposed) {
+  const exposed = exposedSoFar(basis, outcomes, attacks);
+  if (exposed && attacks.length > 0) {
     progress('Explaining the most exposed records');
     exposed.explaining = await explainExposed(basis, exposed.records, attacks);
   }
   return exposed;
+}
+
+/** The part that costs no further work. */
+export function exposedSoFar(basis: Basis, outcomes: Outcome[], attacks: Attack[]): ExposedRecords | null {
+  const exposed = exposedRecords(basis.target, attacks, basis.references);
+  const galleries = outcomes.flatMap((outcome) =>
+    outcome.status === 'done' && outcome.output.galleries?.length
+      ? [[outcome.check.id, outcome.output.galleries] as const]
+      : [],
+  );
+  if (galleries.length === 0) return exposed;
+  return { rankedBy: '', columns: [], records: [], ...exposed, galleries: Object.fromEntries(galleries) };
 }

@@ -2,23 +2,38 @@ import Papa from 'papaparse';
 import { riskScores } from '../../checks/membership/risk-score';
 import type { Attack } from '../findings/measure';
 import { answersOf } from '../findings/records';
+import type { Outcome } from '../run-check';
 import type { Target } from '../target/target';
 
 /** What a spreadsheet would run as a formula. A plain negative number is left alone. */
 const FORMULA = /^(?!-\d+(?:\.\d+)?(?:e[+-]?\d+)?$)[=+\-@\t\r]/;
 
-/** One line for each audited record, with every attack's score. */
-export function scoresCsv(target: Target, attacks: Attack[]): string {
+/** One line for each audited record, with every attack's score and what the structural checks say of it. */
+export function scoresCsv(target: Target, attacks: Attack[], outcomes: Outcome[] = []): string {
   const { members, loss } = target.predictions;
   const risks = riskScores(loss, members);
   const byId = attacks.toSorted((a, b) => a.id.localeCompare(b.id));
+  const columns = outcomes.flatMap((outcome) =>
+    outcome.status === 'done' && outcome.output.byMember
+      ? { id: outcome.check.id, values: outcome.output.byMember }
+      : [],
+  );
   const data = Array.from(loss, (_, record) => {
     const isMember = record < members;
     const row = isMember ? target.train.rows[record] : target.test.rows[record - members];
     const { label, predicted } = answersOf(target, record);
     const scores = byId.map((attack) => (Number.isNaN(attack.scores[record]) ? null : attack.scores[record]));
-    return [isMember ? 'train' : 'test', row + 1, label, predicted, loss[record], risks[record], ...scores];
+    const own = columns.map(({ values }) => (isMember ? values[record] : null));
+    return [isMember ? 'train' : 'test', row + 1, label, predicted, loss[record], risks[record], ...scores, ...own];
   });
-  const fields = ['set', 'row', 'label', 'predicted', 'loss', 'riskScore', ...byId.map(({ id }) => id)];
+  const fields = [
+    'set',
+    'row',
+    'label',
+    'predicted',
+    'loss',
+    'riskScore',
+    ...[...byId, ...columns].map(({ id }) => id),
+  ];
   return `${Papa.unparse({ fields, data }, { escapeFormulae: FORMULA, newline: '\n' })}\n`;
 }

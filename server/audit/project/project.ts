@@ -19,6 +19,9 @@ export interface Project {
   rules: RuleSettings;
 }
 
+/** These say which part of the training file to read. */
+const NO_SPLIT = { split: undefined, trainValues: undefined, testValues: undefined, trainSheet: undefined };
+
 /** The settings that say which data to use. Choosing other data starts them afresh. */
 export const NO_DATA = {
   train: undefined,
@@ -27,6 +30,8 @@ export const NO_DATA = {
   testLabels: undefined,
   label: undefined,
   features: undefined,
+  ...NO_SPLIT,
+  testSheet: undefined,
 } satisfies Settings;
 
 export function openProject({
@@ -65,9 +70,10 @@ function overlay(below: FullSettings, layer: Settings): FullSettings {
   const replaces = (set: 'train' | 'test'): boolean => Boolean(given[set] && below[set] && given[set] !== below[set]);
   return {
     ...below,
-    // Labels in a file of their own belong to the records named with them.
-    ...(replaces('train') && { trainLabels: undefined }),
-    ...(replaces('test') && { testLabels: undefined }),
+    // Labels in a file of their own belong to the records named with them, as do splits and sheets.
+    ...(replaces('train') && { trainLabels: undefined, ...NO_SPLIT }),
+    ...(replaces('train') && below.test === below.train && { test: undefined, testSheet: undefined }),
+    ...(replaces('test') && { testLabels: undefined, testSheet: undefined }),
     ...given,
     policy: {
       high: { ...below.policy.high, ...given.policy?.high },

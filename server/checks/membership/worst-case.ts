@@ -9,7 +9,7 @@ import type { Learner } from '../../stats/learners/learner';
 import { type Matrix, matrixOfColumns } from '../../stats/learners/matrix';
 import { mean } from '../../stats/summaries';
 import { indices, type Random } from '../../stats/random';
-import type { Check } from '../check';
+import type { Check, CheckContext, CheckOutput } from '../check';
 import { auditedCohort } from './audited-cohort';
 import { type SacromlMetrics, sacromlMetrics } from './sacroml-metrics';
 import { sacromlSummary, SIGNIFICANCE } from './sacroml-summary';
@@ -24,13 +24,13 @@ const MOST_CLASSES = 100;
 const MOST_CURVE_POINTS = 32;
 
 /** SACRO-ML's attack: a forest learns membership from the sorted probabilities, without the true labels. */
-export const worstCaseCheck: Check = {
+export const worstCaseCheck = {
   id: 'membership.worst-case',
   title: 'SACRO-ML worst case',
   threat: "The model's probabilities, with most records already known to be in or out of the training data.",
   needs: ['probabilities'],
   cost: 'slow',
-  run({ predictions, random, progress }) {
+  run({ predictions, random, progress }: Pick<CheckContext, 'predictions' | 'random' | 'progress'>): CheckOutput {
     if (predictions.task !== 'classification') return { attacks: [] };
     const refusal = tooFewToFit(predictions);
     if (refusal) return refusal;
@@ -70,7 +70,7 @@ export const worstCaseCheck: Check = {
       },
     };
   },
-};
+} satisfies Check;
 
 function repeatAttack(attacker: Learner, cohort: Cohort, random: Random, onFit: () => void): SacromlMetrics[] {
   const rows = indices(cohort.originals.length);
