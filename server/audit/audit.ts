@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { digestFile } from '../data/files';
-import type { OnnxModel } from '../models/onnx-model';
+import { programOf, type OnnxModel } from '../models/onnx-model';
 import { rememberSettings } from '../project/settings-file';
 import type { Ask } from '../protocol/ask';
 import type { Permit } from '../protocol/permission';
@@ -59,7 +59,7 @@ export async function audit(
   });
   Object.assign(project.settings, found);
   if (request.remember && Object.keys(found).length > 0) rememberSettings(project.settingsFile, checkpoint, found);
-  const engine = await Engine.start(checkpoint, model.program);
+  const engine = await Engine.start(checkpoint, programOf(model));
   try {
     const [basis, plan] = await prepare(request, project, model, engine, listener);
     const outcomes = await runPlan(basis, plan, {

@@ -28,7 +28,8 @@ export interface Basis {
   settings: FullSettings;
   powers: Powers;
   target: Target;
-  engine: Engine;
+  /** Runs the graph. Missing when `target.model.program` is: the model can then not be asked about other records. */
+  engine: Engine | undefined;
   digests: FileDigest[];
   setup: SetupResult[];
   groupings: Grouping[];
@@ -67,9 +68,9 @@ export function buildReport(basis: Basis, outcomes: Outcome[], provisional: bool
     id: basis.id,
     createdAt: basis.started.toISOString(),
     seconds: (Date.now() - basis.started.getTime()) / 1000,
-    versions: { telltale: VERSION, onnxruntime: runtimeVersion() },
-    device: engine.device,
-    deviceNotes: engine.notes,
+    versions: { telltale: VERSION, onnxruntime: engine ? runtimeVersion() : 'not used' },
+    device: engine?.device ?? 'cpu',
+    deviceNotes: engine?.notes ?? [],
     verdict: verdictOf({
       attacks,
       slices,

@@ -2,7 +2,7 @@ import { netOf } from '../graph/net/read';
 import type { Net } from '../graph/net/net';
 import { withFreeBatch } from '../graph/net/rebatch';
 import { openNet } from '../graph/net/write';
-import type { OnnxModel } from '../models/onnx-model';
+import { programOf, type OnnxModel } from '../models/onnx-model';
 import type { Engine } from '../runtime/engine';
 import type { Encoding } from './encoding';
 import { once } from './once';
@@ -30,7 +30,7 @@ export class Batches {
     this.declared = encoding.ports.map(({ batch }) => batch).find((batch) => typeof batch === 'number') ?? 1;
   }
 
-  readonly net = once((): Net => netOf(this.model.file, this.model.program));
+  readonly net = once((): Net => netOf(this.model.file, programOf(this.model)));
 
   /** The net, made to take any number of records; undefined where it cannot be. */
   readonly freeNet = once(async (): Promise<Net | undefined> => {

@@ -32,7 +32,8 @@ export interface ModelInput {
 export interface OnnxModel {
   file: string;
   files: FileDigest[];
-  program: Program;
+  /** Missing for an endpoint and for saved predictions, which have no graph. */
+  program?: Program;
   inputs: ModelInput[];
   outputName: string;
   /** Output values a record, where the graph says. */
@@ -48,7 +49,15 @@ export interface OnnxModel {
   origin?: Origin;
 }
 
-export async function loadOnnxModel(file: string, outputName?: string): Promise<OnnxModel> {
+export type GraphModel = OnnxModel & { program: Program };
+
+/** For work that cannot be done without the graph. */
+export function programOf({ file, program }: OnnxModel): Program {
+  if (program) return program;
+  throw new InputError(file, 'This needs the model itself, and only its answers are at hand.', 'Use its checkpoint.');
+}
+
+export async function loadOnnxModel(file: string, outputName?: string): Promise<GraphModel> {
   const { model, graph, files } = await readModelFile(file);
   const classes = graphClasses(graph);
   cutZipMaps(graph);

@@ -33,7 +33,7 @@ export async function explainExposed(
     if (performance.now() > deadline) throw new OutOfTime();
   };
   const attack = rankingAttack(target, attacks);
-  if (!attack) return undefined;
+  if (!attack || !engine) return undefined;
   let inquiry: Inquiry | undefined;
   try {
     const setting = { model, engine, kind, training: sets.train, seed: settings.seed };

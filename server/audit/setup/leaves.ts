@@ -16,6 +16,7 @@ const MOST_EMPTY = 0.02;
 
 /** Every leaf of a tree was grown around some training records, so rightly fed they reach them all. */
 export async function doubtLeaves({ model, key, train, preprocessing }: Target): Promise<SetupResult | undefined> {
+  if (!model.program) return undefined;
   const proto = fromBinary(ModelProtoSchema, model.program.bytes);
   const trees = proto.graph && treeEnsembleOf(proto.graph);
   if (!proto.graph || !trees) return undefined;

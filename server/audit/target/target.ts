@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { readNumbers } from '../../data/field';
+import { readNumbers, sizeOf } from '../../data/field';
 import { survey, type ValueStatistics } from '../../data/survey';
 import { answerKey, type AnswerKey } from '../../models/answers';
 import { featuresOf } from '../../models/binding';
@@ -120,6 +120,11 @@ export async function prepareTarget(
 
   notes.push(...key.notes);
   return { model, train, test, key, outputKind, predictions, preprocessing, statistics, overlap, notes, predictWith };
+}
+
+/** Saved predictions may come without the records. Their one slot then holds no values, and only counts the rows. */
+export function hasFeatures({ slots }: RecordSet): boolean {
+  return slots.some(({ fields }) => sizeOf(fields) > 0);
 }
 
 /** How far a GPU's outputs may lie from the CPU's, as a share of the largest. */
