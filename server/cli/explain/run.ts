@@ -3,7 +3,7 @@ import { explainFile, type ExplainedFile } from '../../audit/explain/from-file';
 import { openStore } from '../../audit/output/store';
 import { openProject } from '../../audit/project/project';
 import { reportId } from '../../audit/report';
-import { readNumbers } from '../../data/field';
+import { storedValues } from '../../models/feeds';
 import { barsOf, mapOf } from '../../explain/shown';
 import { shortenPaths } from '../../project/paths';
 import { METHOD_TITLES, type Method } from '../../protocol/explanation';
@@ -76,5 +76,8 @@ function pictureOf(method: Method, { records }: ExplainedFile, one: Explained): 
   const { image } = records.preparation;
   if (!image) return [`bars-${row + 1}.svg`, barsPicture(titleOf(method, one), barsOf(values, records, row))];
   const { map, signed } = mapOf(values, method, image);
-  return [`map-${row + 1}.png`, mapPicture(readNumbers(records.slots[0].fields, [row]), image, map, signed)];
+  return [
+    `map-${row + 1}.png`,
+    mapPicture(storedValues(records.slots, [row], records.preparation), image, map, signed),
+  ];
 }
