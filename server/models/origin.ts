@@ -4,10 +4,15 @@ export interface Origin {
   /** The class's name; of a pipeline, the last step's. */
   estimator: string;
   isPipeline: boolean;
-  /** As `get_params` gives them for that class. Null stands for None, and a nested estimator is its class's name. */
+  /**
+   * As `get_params` gives them for that class. Null stands for None, and a nested estimator is its class's name.
+   * A setting that the file does not record is absent: XGBoost's own formats keep only `objective` and `n_estimators`.
+   */
   hyperparameters: Record<string, string | number | boolean | null>;
   /** For a network, the elements of its trainable tensors. */
   weights?: number;
+  /** What the helper needs to load the checkpoint again. */
+  saved?: { format: string; sha256: string };
   /** For scikit-learn's trees and forests, alone or at the end of a pipeline. It reads a file when called. */
   forest?(): Forest;
   /** For k-NN and SVM models. It reads a file when called. */

@@ -112,7 +112,7 @@ function requireLogOdds(file: string, models: Float64Array[], own: Float64Array)
   );
 }
 
-function signalsFrom(predictions: Predictions): Signals {
+export function signalsFrom(predictions: Predictions): Signals {
   if (predictions.task === 'regression') return loneSignals(predictions.confidence);
   const { logProbabilities, labels, width, confidence } = predictions;
   const signals = new Float32Array(labels.length * SIGNAL_WIDTH);

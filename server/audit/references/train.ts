@@ -9,15 +9,9 @@ import { favoursMembers } from '../findings/performance';
 import { hasOwnReferences, referencesWanted } from '../plan';
 import type { Basis } from '../report';
 import { blueprintOf, Untrainable } from './blueprint';
+import type { TrainingOptions } from './options';
 import { ownReferences } from './own';
-
-export interface TrainingOptions {
-  /** A time of `performance.now()`. */
-  deadline: number;
-  progress(done: number, of: number): void;
-  /** Called with the first 2, 4, 8, … while more are still to come. */
-  soFar(references: References): Promise<void>;
-}
+import { isRefittable, refitReferences } from './refit';
 
 /** Why there are no references. `outOfTime` rules out a verdict of "low". */
 export interface NoReferences {
@@ -31,7 +25,8 @@ export async function referencesFor(basis: Basis, options: TrainingOptions): Pro
   const { target, settings } = basis;
   if (hasOwnReferences(settings)) return ownReferences(target, settings);
   try {
-    const references = await train(basis, options);
+    const count = 2 * Math.ceil(referencesWanted(settings) / 2);
+    const references = await (isRefittable(target.model.origin) ? refitReferences : train)(basis, count, options);
     if (references.models.length > 0) return references;
     // A model that fits unseen records as well as its own gives these attacks little, so it can pass without them.
     const outOfTime = settings.references !== undefined || favoursMembers(target.predictions);
@@ -50,9 +45,9 @@ export async function referencesFor(basis: Basis, options: TrainingOptions): Pro
 
 async function train(
   { target, settings, project }: Basis,
+  count: number,
   { deadline, progress, soFar }: TrainingOptions,
 ): Promise<References> {
-  const count = 2 * Math.ceil(referencesWanted(settings) / 2);
   const { blueprint, signals } = await blueprintOf(target, settings).catch((error: unknown) => {
     const isExplained = error instanceof Untrainable || error instanceof InputError;
     throw isExplained ? error : new Untrainable(`Its graph cannot be made trainable (${messageOf(error)}).`);
