@@ -5,6 +5,7 @@ import type { AuditRequest, FromWorker, Progress, ToWorker } from '../protocol/w
 import { audit } from './audit';
 import { explainStored } from './explain/stored';
 import { exportReport } from './output/export';
+import { importReport } from './sacroml/import';
 
 const PROGRESS_INTERVAL_MS = 100;
 
@@ -14,12 +15,8 @@ let lastProgress = { stage: '', at: 0 };
 process.once('disconnect', () => process.exit());
 process.on('message', async (message: ToWorker) => {
   if (message.type === 'answer') return onAnswer?.(message.values);
-  const workspace =
-    message.type === 'export'
-      ? undefined
-      : message.type === 'audit'
-        ? message.request.workspace
-        : message.request.project;
+  const { request } = message;
+  const workspace = 'workspace' in request ? request.workspace : 'project' in request ? request.project : undefined;
   try {
     await send(await runJob(message));
   } catch (error) {
@@ -36,6 +33,7 @@ process.on('message', async (message: ToWorker) => {
 async function runJob({ type, request }: Exclude<ToWorker, { type: 'answer' }>): Promise<FromWorker> {
   if (type === 'audit') return runAudit(request);
   if (type === 'explain') return { type: 'explained', explanation: await explainStored(request, sendProgress) };
+  if (type === 'import') return { type: 'imported', imported: importReport(request.file) };
   await exportReport(request);
   return { type: 'exported' };
 }

@@ -1,4 +1,5 @@
 import type { Explanation, ExplanationKey } from './explanation';
+import type { ImportedReport } from './imported';
 import type { ExposedRecords, Report } from './report';
 import type { ExportFormat, Progress } from './worker';
 
@@ -13,10 +14,17 @@ export interface PageContent {
   exposed: ExposedRecords | null;
 }
 
+/** An exported file may carry this in place of a PageContent. */
+export interface ImportedContent {
+  imported: ImportedReport;
+}
+
 /** Sent by the host, after the page has said that it is ready. */
 export type ToPage =
   /** The page keeps `restore` with `setState`, and the host gets it back after a window reload. */
   | { type: 'content'; content: PageContent; restore: PageRestore }
+  /** Takes the whole page, which then sends nothing more. */
+  | ({ type: 'imported' } & ImportedContent)
   | { type: 'status'; status: PageStatus }
   /** About the report last sent. */
   | { type: 'explanation'; key: ExplanationKey; state: ExplanationState };

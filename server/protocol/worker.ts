@@ -1,4 +1,5 @@
 import type { Explanation, ExplanationKey } from './explanation';
+import type { ImportedReport } from './imported';
 import type { Permission } from './permission';
 import type { Recipe } from './recipe';
 import type { ExposedRecords, Report } from './report';
@@ -10,10 +11,12 @@ export type ToWorker =
   | { type: 'audit'; request: AuditRequest }
   | { type: 'export'; request: ExportRequest }
   | { type: 'explain'; request: ExplainRequest }
+  /** Reads a report that SACRO-ML wrote. */
+  | { type: 'import'; request: { file: string } }
   /** The reply to the open question: option values, or for a file question any path. */
   | { type: 'answer'; values: string[] };
 
-/** A job ends with exactly one of `audited`, `exported`, `explained` and `error`; an exit with none is a crash. */
+/** A job ends with one of `audited`, `exported`, `explained`, `imported` and `error`; an exit with none is a crash. */
 export type FromWorker =
   | { type: 'progress'; progress: Progress }
   | { type: 'question'; question: Question }
@@ -26,6 +29,7 @@ export type FromWorker =
   | { type: 'audited'; findings: Findings; folder: string }
   | { type: 'exported' }
   | { type: 'explained'; explanation: Explanation }
+  | { type: 'imported'; imported: ImportedReport }
   | { type: 'error'; kind: 'input' | 'internal'; message: string; stack?: string };
 
 /** What a job may use beyond its files. Never taken from telltale.json, which may have come with a cloned repository. */
