@@ -1,6 +1,6 @@
 import { InputError } from '../protocol/errors';
 import { product } from '../stats/summaries';
-import type { Notation } from './cells';
+import { parseNumber, type Notation } from './cells';
 import { Column, type TableContext } from './column';
 import type { Field } from './field';
 
@@ -16,16 +16,20 @@ export function fieldOfValues(name: string, values: unknown[], where: Where): Fi
 }
 
 export function textField(name: string, cells: string[], where: Where): Field {
-  const column: Column = new Column(name, { ...where, notation: () => pointUnlessCommas([column]) });
+  const column: Column = new Column(name, { ...where, notation: () => notationOfTyped([column]) });
   for (const cell of cells) column.add(cell);
   return column;
 }
 
 /** Numbers that were stored as text may be in any notation, and Column refuses those that read two ways. */
-export function pointUnlessCommas(columns: Column[]): Notation | undefined {
-  return columns.some((column) => column.isNumeric() && column.cells.some((cell) => cell.includes(',')))
-    ? undefined
-    : 'point';
+export function notationOfTyped(columns: Column[]): Notation | undefined {
+  const some = (shows: (cell: string) => boolean): boolean =>
+    columns.some((column) => column.isNumeric() && column.cells.some(shows));
+  if (!some((cell) => cell.includes(','))) return 'point';
+  // A point may come from a cell that was stored as a number, and is then no thousands separator.
+  return !some((cell) => cell.includes('.')) && some((cell) => parseNumber(cell, 'point') === undefined)
+    ? 'comma'
+    : undefined;
 }
 
 /** A value as pandas would write it to a CSV file. */

@@ -4,7 +4,7 @@ import type { Source } from './field';
 import { readWhole } from './files';
 import { TableBuilder } from './table-builder';
 import { layoutOfRows, ROWS_LOOKED_AT } from './table-layout';
-import { cellOf, pointUnlessCommas } from './values';
+import { cellOf, notationOfTyped } from './values';
 
 const UNCALCULATED = '=formula with no saved value';
 const UNCALCULATED_CELL = /<c (r="\w+")(?![^>]*t="str")[^>]*><f\b[^>]*(?:\/>|>[^<]*<\/f>)(?:<v ?\/>|<v><\/v>)?<\/c>/g;
@@ -28,7 +28,7 @@ function tableOf(file: string, data: unknown[][]): Source {
   const margin = cells[0]?.findIndex((_, column) => cells.some((row) => row[column] !== ''));
   const rows = cells.map((row) => row.slice(margin));
   const start = rows.slice(0, ROWS_LOOKED_AT).map((row) => row.map((cell) => cell.trim()));
-  const table = new TableBuilder(file, layoutOfRows(start, rows[0]?.length ?? 0), 'Row', pointUnlessCommas);
+  const table = new TableBuilder(file, layoutOfRows(start, rows[0]?.length ?? 0), 'Row', notationOfTyped);
   rows.forEach((row, at) => table.add(row, at + 1));
   return table.finish();
 }

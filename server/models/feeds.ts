@@ -42,17 +42,30 @@ export function feedsOf(slots: Slot[], rows: Uint32Array, preparation?: Preparat
     const size = sizeOf(fields);
     const values = type === 'float32' ? new Float32Array(rows.length * size) : new Float64Array(rows.length * size);
     for (let record = 0; record < rows.length; record++) {
-      for (let at = 0; at < size; at++) {
-        const from = offset + (preparation?.order?.[at] ?? at);
-        const value = stored[record * stride + from];
-        values[record * size + at] = preparation ? value * preparation.scale[from] + preparation.shift[from] : value;
-      }
+      const into = values.subarray(record * size, (record + 1) * size);
+      prepare(stored.subarray(record * stride, (record + 1) * stride), offset, into, preparation);
     }
     const isFloat = type === 'float32' || type === 'float64';
     feeds[name] = { type, dims: shape, data: isFloat ? values : asIntegers(values, type, fields, rows) };
     offset += size;
   }
   return feeds;
+}
+
+/** Fills one input from a record's stored values, starting at `offset`. */
+function prepare(
+  stored: Float64Array,
+  offset: number,
+  into: Float32Array | Float64Array,
+  preparation?: Preparation,
+): void {
+  const { length } = into;
+  if (!preparation) return into.set(stored.subarray(offset, offset + length));
+  const { order, scale, shift } = preparation;
+  for (let at = 0; at < length; at++) {
+    const from = offset + (order ? order[at] : at);
+    into[at] = stored[from] * scale[from] + shift[from];
+  }
 }
 
 /** pandas keeps the space after a comma, so a model may know a category only with it. */

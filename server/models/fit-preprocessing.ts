@@ -78,6 +78,33 @@ export async function fitPreprocessing(
   attempt: TryCandidate,
   random: Random,
 ): Promise<PreprocessingFit> {
+  const usual = candidates.filter(({ framing }) => !framing);
+  const scaled = await bestOf(usual, records, attempt, random);
+  if (usual.length === candidates.length) return scaled;
+
+  // Every scaling of every framing would take minutes on photographs, so the two are settled in turn.
+  const kindOf = (candidate: Candidate): number => candidates.indexOf(candidate) % usual.length;
+  const alike = candidates.filter((candidate) => kindOf(candidate) === kindOf(scaled.chosen));
+  const framed = await bestOf(alike, records, attempt, random);
+  const survivors = [scaled.chosen, ...scaled.rivals].map(kindOf);
+  const finalists = candidates.filter(
+    (one) => one.framing === framed.chosen.framing && survivors.includes(kindOf(one)),
+  );
+  const { chosen, trials, rivals } = framed.chosen.framing ? await bestOf(finalists, records, attempt, random) : scaled;
+  const all = [...trials, ...framed.trials, ...scaled.trials];
+  return {
+    chosen,
+    trials: all.filter((trial) => all.find(({ candidate }) => candidate === trial.candidate) === trial),
+    rivals: [...framed.rivals, ...rivals],
+  };
+}
+
+async function bestOf(
+  candidates: Candidate[],
+  records: number,
+  attempt: TryCandidate,
+  random: Random,
+): Promise<PreprocessingFit> {
   const trials = new Map<Candidate, Trial>();
   let running = candidates;
   let tied: Trial[] = [];

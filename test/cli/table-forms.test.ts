@@ -98,6 +98,10 @@ const FORMS: [name: string, files: Files, args?: string[]][] = [
     'one-hot labels apart',
     { ...forBoth('X_%.csv', (rows) => csv(features(rows))), ...forBoth('y_%.csv', (rows) => csv(oneHot(rows, ''))) },
   ],
+  [
+    'a workbook of text with decimal commas',
+    forBoth('%.xlsx', (rows) => xlsx({ A: rows.map((row) => row.map((cell) => String(cell).replace('.', ','))) })),
+  ],
   ['JSON Lines', forBoth('%.jsonl', jsonLines)],
   [
     'a workbook for each set, with a title',
@@ -156,6 +160,12 @@ test('a feature that is called is_valid is fed, and divides nothing', () => {
 });
 
 const REFUSED: [name: string, files: Files, message: RegExp, args?: string[]][] = [
+  [
+    'a cut line in a file of both sets',
+    { 'visits.csv': csv(SPLIT).slice(0, -9) },
+    /visits\.csv: Line 161 has/,
+    ['--train', 'visits.csv'],
+  ],
   [
     'a split of 0 and 1',
     { 'visits.csv': csv(together('split', 0, 1)) },

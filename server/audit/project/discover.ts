@@ -2,7 +2,7 @@ import { basename, dirname, extname, join, parse } from 'node:path';
 import { wordsOf } from '../../data/field';
 import { isFolder } from '../../data/folders';
 import { namesLabels, roleOf, withoutContent, withoutRole, type Role } from '../../data/roles';
-import { DATA_FILE_NAME } from '../../data/source';
+import { DATA_FILE_NAME, readParts } from '../../data/source';
 import { portablePath } from '../../project/paths';
 import type { Ask } from '../../protocol/ask';
 import { InputError } from '../../protocol/errors';
@@ -57,6 +57,8 @@ export class Discovery {
     if (paired.length === 0) {
       const labels = this.settings.trainLabels ? [this.settings.trainLabels] : this.labelsBeside(train);
       for (const file of [train, ...labels]) if (testSheet !== undefined || (await holdsBothSets(file))) return train;
+      // A fault in the training file may be what hides its held-out records, and is the thing to report.
+      await readParts(train);
     }
     const alike = paired.filter((file) => extname(file) === extname(train));
     return this.settle('test', alike.length > 0 ? alike : paired);
