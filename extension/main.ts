@@ -7,6 +7,7 @@ import { Supervisor } from './jobs/supervisor';
 import { Linting } from './language/linting';
 import { SHOW_LOG, showError } from './notifications';
 import { REPORT_VIEW_TYPE, ReportPanels } from './page/panels';
+import { openSacromlReport } from './page/sacroml';
 import { Gatekeeper } from './powers/gatekeeper';
 import { Catalog } from './reports/catalog';
 import { CheckpointTree } from './sidebar/tree';
@@ -35,6 +36,7 @@ export function activate(context: vscode.ExtensionContext): void {
     'telltale.export': (target, options) => commands.export(target, options),
     'telltale.openSettings': (target) => commands.openSettings(target),
     'telltale.deleteReport': (target) => commands.deleteReport(target),
+    'telltale.openSacromlReport': (file) => openSacromlReport(context.extensionUri, supervisor, file),
     'telltale.setToken': (target) => gatekeeper.tokens.edit(parseTarget(target)?.checkpoint ?? activeCheckpoint()),
     'telltale.forgetPermissions': () => gatekeeper.consents.forget(),
     'telltale.refresh': () => catalog.refresh(),

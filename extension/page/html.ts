@@ -1,8 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import * as vscode from 'vscode';
 
+export function showPage(view: vscode.WebviewPanel, extension: vscode.Uri): void {
+  const bundles = vscode.Uri.joinPath(extension, 'dist');
+  view.iconPath = vscode.Uri.joinPath(extension, 'media', 'icon.png');
+  view.webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [bundles] };
+  view.webview.html = reportHtml(view.webview, bundles);
+}
+
 /** The shell of the report page. Nothing from a report is written into it: content arrives by message. */
-export function reportHtml(webview: vscode.Webview, bundles: vscode.Uri): string {
+function reportHtml(webview: vscode.Webview, bundles: vscode.Uri): string {
   const nonce = randomBytes(16).toString('hex');
   const address = (name: string) => webview.asWebviewUri(vscode.Uri.joinPath(bundles, name));
   return document(

@@ -8,7 +8,7 @@ import { normalPath } from '../paths';
 import type { Catalog } from '../reports/catalog';
 import { readFindings } from '../reports/store';
 import type { Target } from '../targets';
-import { NO_REPORT_HTML, reportHtml } from './html';
+import { NO_REPORT_HTML, showPage } from './html';
 import { ReportPanel, type Shown } from './panel';
 import { showScript } from './script';
 
@@ -19,7 +19,6 @@ const PageState = z.object({ restore: z.object({ checkpoint: z.string(), folder:
 /** The open reports, one panel a checkpoint. */
 export class ReportPanels implements vscode.WebviewPanelSerializer, vscode.Disposable {
   private readonly panels = new Map<string, ReportPanel>();
-  private readonly bundles: vscode.Uri;
   private readonly subscriptions: vscode.Disposable;
   /** Opening waits for the script's editor. Without a queue, a later report could be overtaken by an earlier one. */
   private queue: Promise<unknown> = Promise.resolve();
@@ -30,7 +29,6 @@ export class ReportPanels implements vscode.WebviewPanelSerializer, vscode.Dispo
     private readonly audits: Audits,
     private readonly supervisor: Supervisor,
   ) {
-    this.bundles = vscode.Uri.joinPath(extension, 'dist');
     this.subscriptions = vscode.Disposable.from(
       audits.onDidChange((event) => this.inTurn(() => this.follow(event))),
       catalog.onDidChange(() => this.panels.forEach((panel) => panel.check())),
@@ -105,9 +103,7 @@ export class ReportPanels implements vscode.WebviewPanelSerializer, vscode.Dispo
     this.panels.set(checkpoint, new ReportPanel(view, checkpoint, shown, this.catalog, this.audits, this.supervisor));
     view.onDidDispose(() => this.panels.delete(checkpoint));
     view.title = `Report: ${basename(checkpoint)}`;
-    view.iconPath = vscode.Uri.joinPath(this.extension, 'media', 'icon.png');
-    view.webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [this.bundles] };
-    view.webview.html = reportHtml(view.webview, this.bundles);
+    showPage(view, this.extension);
   }
 
   /** The page's state is untrusted, so it only chooses among the listed reports. Failing that, the latest is shown. */
