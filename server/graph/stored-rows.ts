@@ -3,7 +3,7 @@ import type { GraphProto, NodeProto, TensorProto } from 'onnx-buf';
 import { readStoredBytes } from '../data/files';
 import { dimsOf, floatsOf } from './net/tensors';
 import { constantsOf, numbersOf } from './node-values';
-import { FLOAT_TYPES } from './signature';
+import { FLOAT_TYPES, producerOf } from './signature';
 
 /** Rows that a model keeps to measure each new record against. */
 export interface RowStore {
@@ -14,34 +14,54 @@ export interface RowStore {
   read(folder: string): Float32Array;
 }
 
+/** The function that skl2onnx writes for KNNImputer. */
+const IMPUTER = 'dist_nan_euclidean';
+
 export function rowStoresOf(graph: GraphProto): RowStore[] {
   const constants = constantsOf(graph);
   for (const { opType, input, output } of graph.node) {
-    const passed = /^(?:Identity|Cast)$/.test(opType) && constants.get(input[0]);
+    const passed = /^(?:Identity|Cast|Transpose)$/.test(opType) && constants.get(input[0]);
     if (passed) constants.set(output[0], passed);
   }
-  const measuresDistance = graph.node.some(({ opType }) => opType === 'TopK' || opType === 'ArgMin');
 
   const supportVectors = (node: NodeProto): RowStore[] => {
     const values = numbersOf(node, 'support_vectors');
     if (values.length === 0) return [];
     return [{ kind: 'support vectors', input: node.input[0], read: () => Float32Array.from(values) }];
   };
-  // skl2onnx scans the rows or calls CDist; a hand-written search subtracts them and takes the nearest.
-  const neighbours = ({ opType, input: inputs }: NodeProto): RowStore[] => {
-    if (opType !== 'Scan' && opType !== 'CDist' && !(opType === 'Sub' && measuresDistance)) return [];
+  const neighbours = (node: NodeProto): RowStore[] => {
+    if (!measuresDistance(graph, node)) return [];
+    const inputs = node.input;
     const input = inputs.find((name) => !constants.has(name));
     const matrix = inputs.map((name) => constants.get(name)).find(isMatrix);
-    return input && matrix ? [{ kind: 'neighbours', input, read: (folder) => valuesOf(matrix, folder) }] : [];
+    if (!input || !matrix) return [];
+    // An imputer first gathers the records that have gaps.
+    const whole = node.opType === IMPUTER ? (producerOf(graph, input)?.input[0] ?? input) : input;
+    return [{ kind: 'neighbours', input: whole, read: (folder) => valuesOf(matrix, folder) }];
   };
   return graph.node.flatMap((node) => (node.opType.startsWith('SVM') ? supportVectors(node) : neighbours(node)));
 }
 
+/** skl2onnx scans the rows, calls CDist or takes cosines; a hand-written search subtracts them all at once. */
+function measuresDistance(graph: GraphProto, node: NodeProto): boolean {
+  const isAny = (nodes: NodeProto[], types: RegExp): boolean => nodes.some(({ opType }) => types.test(opType));
+  if (node.opType === 'Scan') {
+    const body = node.attribute.flatMap(({ g }) => g?.node ?? []);
+    return isAny(body, /^Sub$/) && !isAny(body, /^(?:MatMul|Gemm)$/);
+  }
+  if (node.opType !== 'Sub' && node.opType !== 'MatMul') return node.opType === 'CDist' || node.opType === IMPUTER;
+  if (!isAny(graph.node, /^(?:TopK|ArgMin)$/)) return false;
+  const usersOf = (tensor: string): NodeProto[] => graph.node.filter(({ input }) => input.includes(tensor));
+  return node.opType === 'Sub'
+    ? isAny(usersOf(node.output[0]), /^(?:Pow|Mul|Abs|Reduce(?:SumSquare|L1|L2))$/)
+    : isAny(usersOf(node.input[1]), /^ReduceSumSquare$/);
+}
+
+/** Of several rows. A picture's mean for each channel is not one. */
 function isMatrix(tensor: TensorProto | undefined): boolean {
   if (!tensor || !FLOAT_TYPES.includes(tensor.dataType)) return false;
-  return dimsOf(tensor)
-    .slice(0, -1)
-    .some((length) => length > 1);
+  const dims = dimsOf(tensor);
+  return dims.length === 2 ? dims[0] > 1 : dims.length === 3 && dims[0] === 1 && dims[1] > 1;
 }
 
 function valuesOf(tensor: TensorProto, folder: string): Float32Array {

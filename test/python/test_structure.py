@@ -18,6 +18,8 @@ from sklearn.compose import make_column_transformer
 from sklearn.datasets import make_classification
 from sklearn.decomposition import PCA
 from sklearn.ensemble import RandomForestClassifier
+from sklearn.impute import KNNImputer
+from sklearn.linear_model import LogisticRegression
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import make_pipeline
@@ -151,6 +153,18 @@ def test_stored_rows_behind_a_pipeline(tmp_path, last):
     assert sorted(gallery["columns"]) == sorted(table)
     for item in gallery["items"]:
         assert item["reconstruction"]["cells"] == item["original"]["cells"] != item["baseline"]["cells"]
+
+
+@pytest.mark.parametrize(
+    "model",
+    [KNeighborsClassifier(metric="cosine"), make_pipeline(KNNImputer(), LogisticRegression())],
+    ids=["cosine", "imputer"],
+)
+def test_other_forms_of_neighbours(tmp_path, model):
+    x, y = records(2)
+    onnx = to_onnx(model.fit(x[:MEMBERS], y[:MEMBERS]), x[:1])
+    _, checks, _ = audit(tmp_path, onnx, pd.DataFrame(x).add_prefix("f"), y, MEMBERS, "--only=reconstruction")
+    assert checks["reconstruction.stored-rows"]["finding"]["recovered"] == MEMBERS
 
 
 def test_stored_rows_that_cannot_be_decoded(tmp_path):

@@ -29,7 +29,7 @@ export function checksSection({ report: { checks } }: PageContent): Section | nu
 }
 
 function checkRow(check: CheckResult): HTMLElement {
-  const summary = rowSummary(check.title, check.reason, badge(BADGES[check.status]));
+  const summary = rowSummary(check.title, check.reason ?? check.finding?.summary, badge(BADGES[check.status]));
   return disclosure({ key: `check:${check.id}`, summary }, () => [
     facts([
       ['The attacker holds', check.threat],

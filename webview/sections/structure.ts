@@ -50,8 +50,8 @@ function standing(checks: CheckResult[]): HTMLElement {
     decides
       ? 'Under the output-checker preset a flag makes the risk high, and a rule not assessed keeps it from being low.'
       : [
-          'They have no part in the verdict. To let them decide it, set ',
-          element('code', {}, '"preset": "output-checker"'),
+          'They have no part in the verdict, unless you choose the preset ',
+          element('code', {}, 'output-checker'),
           '.',
         ],
   );

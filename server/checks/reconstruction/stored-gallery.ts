@@ -46,7 +46,7 @@ export async function storedGallery(
     const decode = decoderOf(column, place, encoded);
     return decode ? { place, decode } : [];
   });
-  const heading = { title: 'Rows stored in the model', names: NAMES };
+  const heading = { title: 'Stored rows beside the originals', names: NAMES };
   const labelOf = ({ train: row }: Example): string => `Row ${count(row + 1)}`;
   const cellsOf = (of: Column[], at: number): Cell[] => decoded.map(({ place }) => of[place].cells[at]);
   const versions = examples.map((example, at) => [

@@ -14,7 +14,7 @@ const ENOUGH_HELD_OUT = 100;
 export const storedRowsCheck: Check = {
   id: 'reconstruction.stored-rows',
   title: 'Rows stored in the model',
-  threat: 'The model file, and nothing else.',
+  threat: 'Nothing but the model file.',
   needs: [],
   cost: 'quick',
   irrelevance({ graph }) {
