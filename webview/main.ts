@@ -1,6 +1,7 @@
-import { EMBEDDED_CONTENT_ID, type PageContent, type ToPage } from '../server/protocol/page';
+import { EMBEDDED_CONTENT_ID, type ImportedContent, type PageContent, type ToPage } from '../server/protocol/page';
 import { editor } from './editor';
 import { receiveExplanation } from './explain/library';
+import { showImported } from './imported/page';
 import { Page } from './page';
 import { unfoldForPrinting } from './parts/disclosure';
 import { followTheme } from './theme';
@@ -18,6 +19,8 @@ if (editor) {
     if (data.type === 'content') {
       rememberReport(data.restore);
       page.showContent(() => data.content, { stored: data.restore.folder !== null });
+    } else if (data.type === 'imported') {
+      showImported(data.imported);
     } else if (data.type === 'status') {
       page.showStatus(data.status);
     } else if (data.type === 'explanation') {
@@ -28,5 +31,6 @@ if (editor) {
   editor.postMessage({ type: 'ready' });
 } else {
   const embedded = document.getElementById(EMBEDDED_CONTENT_ID)?.textContent ?? '';
-  page.showContent(() => JSON.parse(embedded) as PageContent, { stored: true });
+  if (embedded.startsWith('{"imported":')) showImported((JSON.parse(embedded) as ImportedContent).imported);
+  else page.showContent(() => JSON.parse(embedded) as PageContent, { stored: true });
 }

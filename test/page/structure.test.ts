@@ -28,7 +28,12 @@ function content(apart = true) {
   const galleries = {
     'reconstruction.stored-rows': [
       { kind: 'rows', title: 'Rows', names, columns: ['age', 'region'], items: [row] },
-      { kind: 'pictures', title: 'Pictures', names, items: [{ label: 'Row 2', original: picture, reconstruction: picture }] },
+      {
+        kind: 'pictures',
+        title: 'Pictures',
+        names,
+        items: [{ label: 'Row 2', original: picture, reconstruction: picture }],
+      },
     ],
   };
   return { report: { ...report, checks }, exposed: { rankedBy: '', columns: [], records: [], galleries } };
@@ -37,7 +42,10 @@ function content(apart = true) {
 test('structural rules say which are met, flagged and not assessed, and whether they count', async () => {
   const page = await openExport(content());
   assert.deepEqual(await page.locator('#structure .badge').allTextContents(), ['Flagged', 'Met', 'Not assessed']);
-  assert.match(await page.getByTestId('structure-standing').innerText(), /1 of 3 rules flagged, 1 not assessed\. They have no part/);
+  assert.match(
+    await page.getByTestId('structure-standing').innerText(),
+    /1 of 3 rules flagged, 1 not assessed\. They have no part/,
+  );
   const strict = await openExport(content(false));
   assert.match(await strict.getByTestId('structure-standing').innerText(), /a flag makes the risk high/);
 });
@@ -57,7 +65,8 @@ test('the sections pass axe on light and dark, and fit a narrow panel', async ()
   const page = await openInEditor(content(), 'dark', NARROW);
   for (const theme of ['dark', 'light'] as const) {
     await setTheme(page, theme);
-    for (const id of ['#structure', '#attributes', '#reconstructions']) assert.deepEqual(await accessibilityFaults(page, id), [], id);
+    for (const id of ['#structure', '#attributes', '#reconstructions'])
+      assert.deepEqual(await accessibilityFaults(page, id), [], id);
   }
   await settle(page);
   assert.deepEqual(await overflowing(page), []);

@@ -49,10 +49,6 @@ function standing(checks: CheckResult[]): HTMLElement {
     { tone, title, testId: 'structure-standing' },
     decides
       ? 'Under the output-checker preset a flag makes the risk high, and a rule not assessed keeps it from being low.'
-      : [
-          'They have no part in the verdict, unless you choose the preset ',
-          element('code', {}, 'output-checker'),
-          '.',
-        ],
+      : ['They have no part in the verdict, unless you choose the preset ', element('code', {}, 'output-checker'), '.'],
   );
 }
