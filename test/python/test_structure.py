@@ -1,9 +1,11 @@
-"""The structural checks and the stored-rows check on ONNX exports, against sacroml on the models themselves."""
+"""The structural checks and the stored-rows check, against sacroml on the models themselves."""
 
 import json
 import subprocess
+import sys
 from pathlib import Path
 
+import joblib
 import numpy as np
 import pandas as pd
 import pytest
@@ -58,13 +60,18 @@ def records(classes: int) -> tuple[np.ndarray, np.ndarray]:
     return x.astype(np.float32), y
 
 
-def audit(folder: Path, onnx, table: pd.DataFrame, labels: np.ndarray, members: int, *options: str):
-    """Gives the checks by id, and the training records' lines of records.csv."""
-    (folder / "model.onnx").write_bytes(onnx.SerializeToString())
+def audit(folder: Path, model, table: pd.DataFrame, labels: np.ndarray, members: int, *options: str):
+    """Audits an ONNX model, or an estimator as a pickle. Gives the report, its checks and the members' lines."""
+    name = "model.joblib" if hasattr(model, "fit") else "model.onnx"
+    if name == "model.joblib":
+        joblib.dump(model, folder / name)
+        options += ("--trust", f"--python={sys.executable}")
+    else:
+        (folder / name).write_bytes(model.SerializeToString())
     table = table.assign(label=labels)
     table[:members].to_csv(folder / "train.csv", index=False)
     table[members:].to_csv(folder / "test.csv", index=False)
-    command = ["node", ROOT / "dist" / "cli.js", "audit", "model.onnx", "--device=cpu", "--preprocessing=raw"]
+    command = ["node", ROOT / "dist" / "cli.js", "audit", name, "--device=cpu", "--preprocessing=raw"]
     subprocess.run([*command, "--out=out", *options], cwd=folder, check=True, stdout=subprocess.DEVNULL)
     report = json.loads((folder / "out" / "report.json").read_text())
     lines = pd.read_csv(folder / "out" / "records.csv")
@@ -76,17 +83,22 @@ def target_of(model, x: np.ndarray, y: np.ndarray) -> Target:
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
-@pytest.mark.parametrize("name", MODELS)
-def test_structure(agree, tmp_path, name):
+@pytest.mark.parametrize(
+    ("name", "form"),
+    [*((name, "onnx") for name in MODELS), *((name, "pickle") for name in ("deep tree", "forest", "xgboost", "mlp"))],
+)
+def test_structure(agree, tmp_path, name, form):
     model, classes, settles = MODELS[name]
     x, y = records(classes)
     # In double precision, as sacroml's users have it.
     model.fit(x[:MEMBERS].astype(float), y[:MEMBERS])
-    if isinstance(model, XGBClassifier):
-        onnx = convert_xgboost(model, initial_types=[("x", FloatTensorType([None, 6]))])
+    if form == "pickle":
+        saved, settles = model, name != "mlp"
+    elif isinstance(model, XGBClassifier):
+        saved = convert_xgboost(model, initial_types=[("x", FloatTensorType([None, 6]))])
     else:
-        onnx = to_onnx(model, x[:1])
-    _, checks, lines = audit(tmp_path, onnx, pd.DataFrame(x).add_prefix("f"), y, MEMBERS, "--only=structure")
+        saved = to_onnx(model, x[:1])
+    _, checks, lines = audit(tmp_path, saved, pd.DataFrame(x).add_prefix("f"), y, MEMBERS, "--only=structure")
     target = target_of(model, x.astype(float), y)
     peer = StructuralAttack(output_dir=str(tmp_path / "peer"), write_report=False, report_individual=True)
     peer.attack(target)

@@ -17,13 +17,16 @@ export const storedRowsCheck: Check = {
   threat: 'Nothing but the model file.',
   needs: [],
   cost: 'quick',
-  irrelevance({ graph }) {
+  irrelevance({ graph, origin }) {
     if (!graph) return 'It needs the model file.';
-    return rowStoresOf(graph).length === 0 ? 'This model keeps no support vectors or neighbours.' : undefined;
+    const keepsRows = rowStoresOf(graph).length > 0 || origin?.storedRows !== undefined;
+    return keepsRows ? undefined : 'This model keeps no support vectors or neighbours.';
   },
   async run({ specimen }) {
     const searches: Search[] = [];
     for (const store of specimen.graph ? rowStoresOf(specimen.graph) : []) searches.push(await search(specimen, store));
+    if (searches.length === 0)
+      throw new Error('The model keeps training rows, but they were not found in its ONNX form.');
     // A model of several parts, such as one SVM for each class, keeps a store in each.
     const [train, test] = (['train', 'test'] as const).map((set): Rate => ({
       hits: new Set(searches.flatMap((one) => [...one[set].keys()])).size,

@@ -111,7 +111,7 @@ function leastSizes(tree: TreeEnsemble, leaves: Int32Array): Knobs {
 
 function statedKnobs({ library, hyperparameters: stated }: Origin, family: Family): Knobs {
   if (family !== 'boosted') return stated;
-  if (library === 'xgboost' && 'n_estimators' in stated) {
+  if (library === 'xgboost' && 'max_depth' in stated) {
     // As in SACRO-ML, None and zero both stand for the default.
     return {
       max_depth: stated.max_depth || 6,
@@ -119,7 +119,8 @@ function statedKnobs({ library, hyperparameters: stated }: Origin, family: Famil
       min_child_weight: stated.min_child_weight || 1,
     };
   }
-  // Other boosters bound their trees by leaves or stop early, so depth and number are read from the trees.
+  // Other boosters bound their trees by leaves or stop early, and XGBoost's own formats keep no settings, so depth
+  // and number are read from the trees.
   const leaf =
     library === 'xgboost'
       ? stated.min_child_weight
