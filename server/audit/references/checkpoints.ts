@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, extname, join } from 'node:path';
 import { firstBrokenRecord, interpret, type Reading } from '../../models/interpret';
 import { loadOnnxModel, type OnnxModel } from '../../models/onnx-model';
 import type { Predictions } from '../../models/predictions';
@@ -7,26 +7,47 @@ import { Predictor } from '../../models/predictor';
 import { codeOf, InputError, messageOf } from '../../protocol/errors';
 import { plural } from '../../protocol/wording';
 import { Engine } from '../../runtime/engine';
+import { siblingOpenerOf } from '../model/convert';
 import type { FullSettings } from '../project/project';
 import { joined, type Target } from '../target/target';
 
-/** A folder's checkpoints in natural order of name, so that epoch-2 precedes epoch-10. */
-export function checkpointsIn(folder: string, fewest: number): string[] {
-  const remedy = `Name a folder with at least ${fewest} .onnx files.`;
+export interface Checkpoint {
+  file: string;
+  open(): Promise<OnnxModel>;
+}
+
+/**
+ * A folder's checkpoints in natural order of name, so that epoch-2 precedes epoch-10. They are its ONNX files, or if
+ * it has none and Python converted the audited model, the files with that model's extension.
+ */
+export async function checkpointsIn(
+  folder: string,
+  fewest: number,
+  model: OnnxModel,
+  { outputName }: FullSettings,
+): Promise<Checkpoint[]> {
+  const convert = siblingOpenerOf(model);
+  const kinds = convert ? ['.onnx', extname(model.file).toLowerCase()] : ['.onnx'];
+  const remedy = `Name a folder with at least ${fewest} ${kinds.join(' or ')} files.`;
   let names: string[];
   try {
-    names = readdirSync(folder).filter((name) => /^[^.].*\.onnx$/i.test(name));
+    names = readdirSync(folder).filter((name) => !name.startsWith('.'));
   } catch (error) {
     const causes: Record<string, string> = { ENOENT: 'There is no such folder.', ENOTDIR: 'It is not a folder.' };
     throw new InputError(folder, causes[codeOf(error) ?? ''] ?? `It cannot be read (${messageOf(error)}).`, remedy);
   }
-  if (names.length < fewest) throw new InputError(folder, `It holds ${plural(names.length, 'checkpoint')}.`, remedy);
-  return names.sort(new Intl.Collator('en', { numeric: true }).compare).map((name) => join(folder, name));
+  const [exports, alike = []] = kinds.map((kind) => names.filter((name) => extname(name).toLowerCase() === kind));
+  const files = (exports.length > 0 ? exports : alike)
+    .sort(new Intl.Collator('en', { numeric: true }).compare)
+    .map((name) => join(folder, name));
+  if (files.length < fewest) throw new InputError(folder, `It holds ${plural(files.length, 'checkpoint')}.`, remedy);
+  const openers = exports.length === 0 ? await convert?.(files) : undefined;
+  return files.map((file, at) => ({ file, open: openers?.[at] ?? (() => loadOnnxModel(file, outputName)) }));
 }
 
 /** What another checkpoint says of the audited members and of `testRows`, fed as the audited model is. */
 export async function predictionsOf(
-  file: string,
+  { file, open }: Checkpoint,
   target: Target,
   settings: FullSettings,
   testRows: Uint32Array,
@@ -38,7 +59,7 @@ export async function predictionsOf(
       `Its ${part} differ from those of ${basename(target.model.file)}.`,
       'Export it in the same way as the audited model, or move it out of this folder.',
     );
-  const model = await loadOnnxModel(file, settings.outputName);
+  const model = await open();
   if (inputsOf(model) !== inputsOf(target.model)) throw unlike('inputs');
   if (String(model.classes) !== String(target.model.classes)) throw unlike('classes');
 

@@ -23,10 +23,10 @@ const SUREST_LOG_ODDS = -Math.log(1e-30);
 
 export async function checkpointSignals(folder: string, target: Target, settings: FullSettings): Promise<OwnSignals> {
   const models: Signals[] = [];
-  for (const file of checkpointsIn(folder, 2)) {
-    if (file === target.model.file)
+  for (const checkpoint of await checkpointsIn(folder, 2, target.model, settings)) {
+    if (checkpoint.file === target.model.file)
       throw new InputError(folder, 'It holds the audited model.', 'Keep the references in a folder of their own.');
-    models.push(signalsFrom(await predictionsOf(file, target, settings, target.test.rows)));
+    models.push(signalsFrom(await predictionsOf(checkpoint, target, settings, target.test.rows)));
   }
   return { target: signalsFrom(target.predictions), models };
 }

@@ -12,12 +12,16 @@ const [LARGEST_ACCURACY_GAP, LARGEST_ERROR_GAP] = [0.05, 0.3];
 const HEADING = { id: 'setup.references', title: 'Do the reference models resemble this one?' };
 const TRAIN_ALIKE =
   'Have them trained as this model was: give "recipe" in telltale.json, and "base" if it was fine-tuned, or supply your own.';
+const SUPPLY_OWN =
+  'They were refitted from the saved settings, without any sample weights or tuning. Supply your own with "referenceModels".';
 const CHECK_YOURS =
   "Train them as this model was trained, and check that the mask's rows are in the references' order.";
 
 /** References unlike the audited model blunt the attacks that rest on them. */
 export function checkStandIns({ target, models, fault, supplied }: References, predictions: Predictions): SetupResult {
   const { task, members, nonMembers, loss } = predictions;
+  // Only networks train for epochs.
+  const isRefitted = models.every(({ epochs }) => epochs === 0);
   const isRegression = task === 'regression';
   const fitOf = (signals: Signals, isInside: (record: number) => boolean): number[] => {
     const first = signals.subarray(0, loss.length * SIGNAL_WIDTH);
@@ -49,7 +53,7 @@ export function checkStandIns({ target, models, fault, supplied }: References, p
     ...HEADING,
     status: matters ? 'doubtful' : 'passed',
     message: sentences.filter(Boolean).join(' '),
-    remedy: isSound ? undefined : supplied ? CHECK_YOURS : TRAIN_ALIKE,
+    remedy: isSound ? undefined : supplied ? CHECK_YOURS : isRefitted ? SUPPLY_OWN : TRAIN_ALIKE,
   };
 }
 

@@ -46,7 +46,7 @@ async function logged(file: string, { train }: Target): Promise<Traces> {
 }
 
 async function computed(folder: string, target: Target, settings: FullSettings): Promise<Traces> {
-  const files = checkpointsIn(folder, FEWEST_EPOCHS);
+  const files = await checkpointsIn(folder, FEWEST_EPOCHS, target.model, settings);
   const { rows } = target.train;
   const losses = new Float64Array(rows.length * files.length);
   for (const [epoch, file] of files.entries()) {
