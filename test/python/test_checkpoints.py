@@ -218,7 +218,9 @@ def test_folder_of_checkpoints_of_the_same_kind(tmp_path, data):
     from sklearn.base import clone
 
     path, model = checkpoints.save(tmp_path, "forest", data)
-    table = np.concatenate([np.loadtxt(tmp_path / f"{name}.csv", delimiter=",", skiprows=1) for name in ("train", "test")])
+    table = np.concatenate(
+        [np.loadtxt(tmp_path / f"{name}.csv", delimiter=",", skiprows=1) for name in ("train", "test")]
+    )
     half = np.arange(len(table)) % 2 == 0
     np.save(tmp_path / "mask.npy", [half, ~half])
     (tmp_path / "own").mkdir()

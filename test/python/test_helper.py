@@ -82,14 +82,17 @@ class Net(nn.Module):
 model = Net()
 """
 SCRIPTS = {
-    "sizes from the weights": SCALED + "X = torch.ones(5, 7)\nmodel = Net(X.shape[1], len(X), hidden=len(X) * 2)" + SAVE,
+    "sizes from the weights": SCALED
+    + "X = torch.ones(5, 7)\nmodel = Net(X.shape[1], len(X), hidden=len(X) * 2)"
+    + SAVE,
     "arguments from argparse": SCALED
     + "import argparse\np = argparse.ArgumentParser()\np.add_argument('--scale', default=3.0)\nargs = p.parse_args()\n"
     + "model = Net(7, 2, scale=args.scale)"
     + SAVE,
     "whole module of __main__": SCALED + "model = Net(7, 2, scale=2.0)\ntorch.save(model, 'model.pt')",
     "old format": SCALED + "model = Net(7, 2)\ntorch.save(model, 'model.pt', _use_new_zipfile_serialization=False)",
-    "plain pickle": SCALED + "import pickle\nmodel = Net(7, 2)\nwith open('model.pt', 'wb') as f: pickle.dump(model, f)",
+    "plain pickle": SCALED
+    + "import pickle\nmodel = Net(7, 2)\nwith open('model.pt', 'wb') as f: pickle.dump(model, f)",
     "sequential": """
 def fit(model):
     open('runs', 'a').write('')
@@ -170,7 +173,7 @@ def test_image_size_comes_from_the_data_or_is_asked(tmp_path, monkeypatch):
 
 
 def test_export_that_answers_otherwise_is_refused(tmp_path, monkeypatch):
-    script = SCALED.replace("* self.scale", "* float(x.detach().numpy().mean())") + "model = Net(7, 2)" + SAVE
+    script = SCALED.replace("* self.scale", "* torch.rand_like(x[:, :1])") + "model = Net(7, 2)" + SAVE
     trained_by(tmp_path, monkeypatch, script)
     with pytest.raises(errors.Refusal, match="answers differently"):
         converted(tmp_path / "model.pt")
@@ -249,8 +252,12 @@ def test_bad_file_is_refused_in_words(tmp_path, content, message):
 
 
 def test_prints_stay_out_of_the_reply_and_the_helper_ends_with_its_parent(tmp_path):
-    (tmp_path / "slow.py").write_text("import time\ndef run(request):\n    print('noise', flush=True)\n    time.sleep(600)")
-    start = f"import telltale_helper as h, telltale_helper.channel as c; h.__path__.append({str(tmp_path)!r}); c.serve()"
+    (tmp_path / "slow.py").write_text(
+        "import time\ndef run(request):\n    print('noise', flush=True)\n    time.sleep(600)"
+    )
+    start = (
+        f"import telltale_helper as h, telltale_helper.channel as c; h.__path__.append({str(tmp_path)!r}); c.serve()"
+    )
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     with subprocess.Popen([sys.executable, "-B", "-c", start, "slow"], cwd=HELPER, text=True, **pipes) as helper:
         print("{}", file=helper.stdin, flush=True)

@@ -28,7 +28,7 @@ def wrapped(booster: Any, has_settings: bool) -> Any:
     objective = config["objective"]["name"]
     if objective.startswith(("rank:", "survival:")) or objective in ("binary:logitraw", "binary:hinge"):
         raise Refusal(f'Its objective, "{objective}", gives no probabilities or values to audit.', WITHOUT_CONVERSION)
-    model = xgboost.XGBClassifier() if objective.startswith(("binary:", "multi:")) else xgboost.XGBRegressor()
+    model: Any = xgboost.XGBClassifier() if objective.startswith(("binary:", "multi:")) else xgboost.XGBRegressor()
     model.load_model(booster.save_raw("ubj"))
     recorded = {"objective": objective, "n_estimators": booster.num_boosted_rounds()}
     if has_settings:

@@ -32,7 +32,9 @@ def to_onnx(fitted: Any, inputs: Inputs) -> Any:
         from skl2onnx.common._registration import get_converter
 
         allowed = get_converter(sklearn_operator_name_map[type(last)]).get_allowed_options() or {}
-        wanted = {"zipmap": False, **({} if has_probabilities(model) else {"raw_scores": True})}
+        # An SVM gives its scores unasked, and in the order that Telltale expects only then.
+        is_raw = not has_probabilities(model) and not hasattr(last, "support_vectors_")
+        wanted = {"zipmap": False, **({"raw_scores": True} if is_raw else {})}
         options = {name: value for name, value in wanted.items() if name in allowed}
     kinds = [StringTensorType if at in inputs.text else FloatTensorType for at in range(inputs.width)]
     by_column = [(name, kinds[at]([None, 1])) for at, name in enumerate(inputs.columns)]

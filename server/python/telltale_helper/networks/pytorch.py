@@ -19,7 +19,8 @@ def convert_pytorch(job: Job, saved: Any) -> Converted:
     if job.format == "exported-program":
         export_program(job, saved)
         return Converted("pytorch", "ExportedProgram", weights=sum(p.numel() for p in saved.parameters()))
-    model, arguments = _whole_module(saved, job), {}
+    model = _whole_module(saved, job)
+    arguments: dict[str, Any] = {}
     if model is None:
         model, arguments = restore(job, saved, weights_in(saved))
     model = unwrapped(model).float().eval()

@@ -167,10 +167,8 @@ def _layers_of(node: ast.AST) -> set[str]:
     """The attributes that a class sets on itself, its layers among them."""
     return {
         target.attr
-        for inner in ast.walk(node)
-        if isinstance(inner, (ast.Assign, ast.AnnAssign))
-        for target in (inner.targets if isinstance(inner, ast.Assign) else [inner.target])
-        if isinstance(target, ast.Attribute) and last_name(target.value) == "self"
+        for target in ast.walk(node)
+        if isinstance(target, ast.Attribute) and isinstance(target.ctx, ast.Store) and last_name(target.value) == "self"
     }
 
 
