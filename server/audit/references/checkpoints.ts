@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { basename, extname, join } from 'node:path';
 import { firstBrokenRecord, interpret, type Reading } from '../../models/interpret';
-import { loadOnnxModel, type OnnxModel } from '../../models/onnx-model';
+import { loadOnnxModel, programOf, type OnnxModel } from '../../models/onnx-model';
 import type { Predictions } from '../../models/predictions';
 import { Predictor } from '../../models/predictor';
 import { codeOf, InputError, messageOf } from '../../protocol/errors';
@@ -63,7 +63,7 @@ export async function predictionsOf(
   if (inputsOf(model) !== inputsOf(target.model)) throw unlike('inputs');
   if (String(model.classes) !== String(target.model.classes)) throw unlike('classes');
 
-  const engine = await Engine.start(file, model.program);
+  const engine = await Engine.start(file, programOf(model));
   try {
     const predictor = await Predictor.start(file, engine, train.slots);
     const { width } = predictor;
