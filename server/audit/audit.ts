@@ -1,21 +1,18 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { digestFile } from '../data/files';
-import { programOf, type OnnxModel } from '../models/onnx-model';
 import { rememberSettings } from '../project/settings-file';
 import type { Ask } from '../protocol/ask';
 import type { Permit } from '../protocol/permission';
 import { STORE_FOLDER } from '../protocol/report';
 import type { AuditRequest, Findings, Progress } from '../protocol/worker';
 import { DeviceMemory } from '../runtime/device-memory';
-import { Engine } from '../runtime/engine';
 import { Random } from '../stats/random';
 import { deepened } from './deeper';
 import { codeFindings, scriptRecipe } from './findings/code';
 import { groupingsOf, sliceField } from './findings/groupings';
 import { personalFindings } from './findings/personal';
 import { referenceSummary } from './findings/reference-summary';
-import { openCheckpoint } from './model/open';
 import { reportHtml } from './output/html';
 import { scoresCsv } from './output/scores-csv';
 import { claimFolder, openStore, storeReport, writeReport } from './output/store';
@@ -26,8 +23,9 @@ import { buildReport, reportId, type Basis } from './report';
 import type { Outcome } from './run-check';
 import { runPlan } from './run-plan';
 import { checkSetup, costlyDoubt } from './setup/setup';
+import { openSubject } from './target/open-subject';
 import { loadRecordSets } from './target/record-sets';
-import { prepareTarget } from './target/target';
+import type { Subject } from './target/subject';
 
 export interface AuditListener {
   ask: Ask;
@@ -42,6 +40,9 @@ export interface AuditListener {
 /** Shares of the progress bar. */
 const [MODEL_DONE, QUICK_DONE, ATTACKS_DONE, VERDICT_DONE] = [0.35, 0.45, 0.95, 0.97];
 
+const READ_LOSSES = new Set(['membership.loss', 'membership.loss-trace']);
+const NEEDS_OUTPUTS = "It needs the model's outputs, and only its losses were saved.";
+
 export async function audit(
   request: AuditRequest,
   listener: AuditListener,
@@ -50,18 +51,18 @@ export async function audit(
   listener.progress({ stage: 'Loading the model', fraction: 0 });
   const project = openProject(request);
   requireKnownChecks(CHECKS, project.settings.only);
-  const { model, found } = await openCheckpoint({
+  const subject = await openSubject({
     ...listener,
     request,
     settings: project.settings,
     project: project.folder,
     progress: (stage) => listener.progress({ stage, fraction: 0.01 }),
   });
+  const { found } = subject;
   Object.assign(project.settings, found);
   if (request.remember && Object.keys(found).length > 0) rememberSettings(project.settingsFile, checkpoint, found);
-  const engine = await Engine.start(checkpoint, programOf(model));
   try {
-    const [basis, plan] = await prepare(request, project, model, engine, listener);
+    const [basis, plan] = await prepare(request, project, subject, listener);
     const outcomes = await runPlan(basis, plan, {
       provisional: listener.provisional,
       progress: (stage, done) =>
@@ -79,26 +80,27 @@ export async function audit(
     const files = {
       report: `${JSON.stringify(report, null, 2)}\n`,
       page: reportHtml({ report, exposed: includeRecords ? exposed : null }),
-      scores: scoresCsv(basis.target, attacks),
+      scores: scoresCsv(basis.target, attacks, outcomes),
       exposed: JSON.stringify(exposed),
     };
     if (out) writeReport(out, files);
     const folder = out ?? storeReport(project.folder, report.id, files);
     return { findings: { report, exposed, project: project.folder }, folder };
   } finally {
-    await engine.release();
+    await subject.release();
   }
 }
 
 async function prepare(
   request: AuditRequest,
   project: Project,
-  model: OnnxModel,
-  engine: Engine,
+  subject: Subject,
   { ask, progress }: AuditListener,
 ): Promise<[Basis, Step[]]> {
   progress({ stage: 'Reading the data', fraction: 0.02 });
-  const sets = await loadRecordSets(model, project.settings, new Discovery(request, project.settings, ask), ask);
+  const { model, engine } = subject;
+  const sets =
+    subject.sets ?? (await loadRecordSets(model, project.settings, new Discovery(request, project.settings, ask), ask));
   const usual = { ...project.settings, ...sets.found };
   const settings = request.deeper ? deepened(usual, request.deeper) : usual;
   for (const column of settings.slices ?? []) for (const set of [sets.train, sets.test]) sliceField(set, column);
@@ -110,7 +112,7 @@ async function prepare(
   const random = new Random(settings.seed);
   const store = join(project.folder, STORE_FOLDER);
   const digests = await Promise.all([...new Set([...sets.train.files, ...sets.test.files])].map(digestFile));
-  const target = await prepareTarget(model, engine, sets, {
+  const target = await subject.target(sets, {
     settings,
     random,
     memory: existsSync(store) ? new DeviceMemory(join(store, 'cache'), model.files[0].sha256) : undefined,
@@ -124,6 +126,8 @@ async function prepare(
 
   progress({ stage: 'Checking the set-up', fraction: MODEL_DONE });
   const plan = planChecks(CHECKS, target.predictions, settings);
+  if (target.access === 'saved-losses')
+    for (const step of plan) if (!READ_LOSSES.has(step.check.id)) step.skipped = NEEDS_OUTPUTS;
   const setup = checkSetup(target, plan, settings, random.fork('setup'));
   const groupings = groupingsOf(target, settings.slices ?? []);
   const id = reportId(request.checkpoint, started);

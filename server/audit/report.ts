@@ -48,7 +48,7 @@ export function reportId(checkpoint: string, started: Date): string {
 
 export function buildReport(basis: Basis, outcomes: Outcome[], provisional: boolean): [Report, Attack[]] {
   const { target, settings, setup, engine } = basis;
-  const { model, predictions, key } = target;
+  const { model, predictions, key, unchecked = [] } = target;
   const { policy } = settings;
   const shown = (path: string): string => portablePath(basis.project, path);
   const listed = (digest: FileDigest): FileDigest => ({ ...digest, path: shown(digest.path) });
@@ -81,10 +81,13 @@ export function buildReport(basis: Basis, outcomes: Outcome[], provisional: bool
       provisional,
       trainFile: shown(target.train.files[0]),
       feeding: chosen.description,
-      unchecked: unmeasuredSlices(
-        basis.groupings.filter(({ byOutput }) => !byOutput),
-        predictions.members,
-      ),
+      unchecked: [
+        ...unchecked,
+        ...unmeasuredSlices(
+          basis.groupings.filter(({ byOutput }) => !byOutput),
+          predictions.members,
+        ),
+      ],
       outOfTime: outcomes.some((outcome) => outcome.status === 'skipped' && outcome.outOfTime),
     }),
     model: {
@@ -100,16 +103,16 @@ export function buildReport(basis: Basis, outcomes: Outcome[], provisional: bool
       train: describe(target.train),
       test: describe(target.test),
       label:
-        target.train.files.length > 1
+        target.train.files.length > 1 && (!target.access || target.train.labels[0]?.file === target.train.files[1])
           ? shown(target.train.files[1])
-          : target.train.labels.map(({ name }) => name).join(', '),
+          : target.train.labels.map(({ name }) => name).join(', ') || 'none',
       preprocessing: {
         name: chosen.name,
         description: chosen.description,
         detected: settings.preprocessing === undefined,
         tried: trials.map(({ candidate, accuracy, loss }) => ({ description: candidate.description, accuracy, loss })),
       },
-      notes: [...target.notes, ...unmeasuredSlices(basis.groupings, predictions.members)],
+      notes: [...target.notes, ...unchecked, ...unmeasuredSlices(basis.groupings, predictions.members)],
     },
     settings: withPaths(settings, shown),
     policy,

@@ -8,6 +8,7 @@ import { classPredictions, regressionPredictions } from '../models/predictions';
 import { Predictor } from '../models/predictor';
 import { Engine } from '../runtime/engine';
 import type { Basis } from './report';
+import { hasFeatures } from './target/target';
 
 export function specimenOf({ target, engine }: Basis): Specimen {
   const { model, train, test, preprocessing, outputKind } = target;
@@ -15,13 +16,15 @@ export function specimenOf({ target, engine }: Basis): Specimen {
   const { chosen } = preprocessing;
   let predictor: Predictor | undefined;
 
-  const predict: Specimen['predict'] = async (slots, rows) => {
-    predictor ??= await Predictor.start(model.file, engine, train.slots);
-    const outputs = await predictor.outputs(slots, rows, chosen);
-    return outputKind === 'regression'
-      ? regressionPredictions(outputs, outputs, predictor.width, rows.length)
-      : classPredictions(outputs, outputKind, new Int32Array(rows.length), rows.length);
-  };
+  const predict: Specimen['predict'] =
+    engine &&
+    (async (slots, rows) => {
+      predictor ??= await Predictor.start(model.file, engine, train.slots);
+      const outputs = await predictor.outputs(slots, rows, chosen);
+      return outputKind === 'regression'
+        ? regressionPredictions(outputs, outputs, predictor.width, rows.length)
+        : classPredictions(outputs, outputKind, new Int32Array(rows.length), rows.length);
+    });
 
   const trace: Specimen['trace'] = async (tensor, slots, rows, visit) => {
     const proto = program && fromBinary(ModelProtoSchema, program.bytes);
@@ -46,10 +49,10 @@ export function specimenOf({ target, engine }: Basis): Specimen {
     graph: program && fromBinary(ModelProtoSchema, program.bytes).graph,
     folder: program?.folder ?? '',
     origin: model.origin,
-    train,
-    test,
+    train: hasFeatures(train) ? train : { ...train, slots: [] },
+    test: hasFeatures(test) ? test : { ...test, slots: [] },
     image: chosen.image && { shape: chosen.image, range: rangeOf(target.statistics) },
-    isRemote: false,
+    isRemote: target.access === 'endpoint',
     predict,
     trace,
   };

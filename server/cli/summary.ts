@@ -16,6 +16,7 @@ export function summaryOf(report: Report, page: string): string {
     verdict.advice.length > 0 ? ['What to do', ...bullets(verdict.advice)] : [],
     blamed.length > 0 ? ['In the training code', ...bullets(blamed)] : [],
     attackTable(report),
+    findingsApart(report),
     notRun.map(({ id, status, reason }) =>
       wrapped(`${id} ${status === 'failed' ? 'failed' : 'was skipped'}. ${reason}`),
     ),
@@ -36,6 +37,19 @@ export function summaryOf(report: Report, page: string): string {
     .filter((lines) => lines.length > 0)
     .map((lines) => lines.join('\n'))
     .join('\n\n');
+}
+
+function findingsApart({ checks }: Report): string[] {
+  const apart = checks.flatMap(({ title, apart: isApart, finding }) =>
+    isApart && finding ? [{ title, ...finding }] : [],
+  );
+  if (apart.length === 0) return [];
+  const clear = apart.filter(({ flagged }) => !flagged).map(({ title }) => title);
+  return [
+    'Reported apart from the verdict',
+    ...apart.filter(({ flagged }) => flagged).map(({ title, summary }) => wrapped(`${title}: ${summary}`, '  - ')),
+    ...(clear.length > 0 ? [wrapped(`Not flagged: ${clear.join(', ')}.`, '  - ')] : []),
+  ];
 }
 
 function attackTable({ attacks }: Report): string[] {

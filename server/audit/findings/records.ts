@@ -4,6 +4,7 @@ import { readNumbers, type Field } from '../../data/field';
 import { pictureOf } from '../../data/image';
 import { rangeOf } from '../../data/survey';
 import { featuresOf } from '../../models/binding';
+import { storedValues } from '../../models/feeds';
 import type { Distributions, ExposedRecord, ExposedRecords } from '../../protocol/report';
 import { countBelow } from '../../stats/summaries';
 import type { References } from '../../training/references';
@@ -14,7 +15,8 @@ const MOST_RECORDS = 100;
 const MOST_COLUMNS = 60;
 
 /** The true and the predicted answer of an audited record, as text. */
-export function answersOf({ predictions, key }: Target, record: number): { label: string; predicted: string } {
+export function answersOf({ predictions, key, access }: Target, record: number): { label: string; predicted: string } {
+  if (access === 'saved-losses') return { label: '', predicted: '' };
   if (predictions.task === 'classification') {
     return { label: key.classes[predictions.labels[record]], predicted: key.classes[predictions.predicted[record]] };
   }
@@ -87,7 +89,7 @@ export function describer(target: Target, { scores }: Attack): (record: number) 
       loss: loss[record],
       exposure: countBelow(heldOut, scores[record]) / heldOut.length,
       riskScore: risks[record],
-      picture: image && pictureOf(readNumbers(featuresOf(set.slots).numeric, [row]), image, rangeOf(statistics)),
+      picture: image && pictureOf(storedValues(set.slots, [row], preprocessing.chosen), image, rangeOf(statistics)),
       cells: columns.length > 0 ? own.map((column) => column?.cell(row) ?? '') : undefined,
     };
   };

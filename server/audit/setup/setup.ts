@@ -4,7 +4,7 @@ import { Random } from '../../stats/random';
 import { performanceOf } from '../findings/performance';
 import type { Step } from '../plan';
 import type { FullSettings } from '../project/project';
-import type { Target } from '../target/target';
+import { hasFeatures, type Target } from '../target/target';
 import { checkAlike } from './blind';
 import { Centroids } from './centroids';
 import { doubtOrder, doubtRivals, doubtSelection } from './doubts';
@@ -24,33 +24,38 @@ export function checkSetup(
   const { predictions } = target;
   const sketch = sketchOf(target, random);
   const { matrix, members, records } = sketch;
+  const hasRecords = hasFeatures(target.train);
+  const areLosses = target.access === 'saved-losses';
   let margins: number[] | undefined;
   const aboutFeed: (SetupResult | undefined)[] = [doubtWords(target.train)];
   if (predictions.task === 'classification') {
     const labels = Int32Array.from(records, (record) => predictions.labels[record]);
     const centroids = new Centroids(matrix, labels, predictions.width);
     const judged = Array.from(records, (_, row) => centroids.judge(row));
-    margins = judged.map(({ margin }) => margin);
+    margins = hasRecords ? judged.map(({ margin }) => margin) : undefined;
     const simple = Int32Array.from(judged.slice(0, members), ({ nearest }) => nearest);
     if (trainAccuracy !== undefined) {
       aboutFeed.push(
         checkExpectedAccuracy(performanceOf(predictions).trainAccuracy ?? 0, trainAccuracy, predictions.members),
       );
-    } else if (!preprocessing) {
-      aboutFeed.push(doubtWeakFit(predictions, records.subarray(0, members), simple) ?? doubtConfidence(predictions));
+    } else if (!preprocessing || target.access === 'saved-outputs') {
+      const weakFit = hasRecords ? doubtWeakFit(predictions, records.subarray(0, members), simple) : undefined;
+      aboutFeed.push(weakFit ?? doubtConfidence(predictions));
     }
-  } else {
+  } else if (!areLosses) {
     aboutFeed.push(doubtScale(predictions));
   }
   const runsLoss = plan.some(({ check, skipped }) => check === lossCheck && !skipped);
-  return [
+  const usual = [
     checkFit(predictions),
     checkSeparate(target.overlap, target.test.records),
-    checkAlike(sketch, predictions, margins, random),
+    areLosses && !hasRecords ? undefined : checkAlike(sketch, predictions, margins, random),
     ...aboutFeed,
     doubtOrder(predictions),
     runsLoss ? undefined : doubtSelection(predictions, policy),
   ].filter((result) => result !== undefined);
+  const own = target.setup ?? [];
+  return [...usual.filter(({ id }) => !own.some((result) => result.id === id)), ...own];
 }
 
 /** Doubts that take further runs of the model, and so are raised only against a verdict of "low". */

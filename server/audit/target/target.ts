@@ -9,6 +9,7 @@ import type { OnnxModel } from '../../models/onnx-model';
 import type { Predictions } from '../../models/predictions';
 import { Predictor } from '../../models/predictor';
 import { InputError } from '../../protocol/errors';
+import type { SetupResult } from '../../protocol/report';
 import type { OutputKind } from '../../protocol/settings';
 import { count } from '../../protocol/wording';
 import type { DeviceMemory } from '../../runtime/device-memory';
@@ -37,6 +38,12 @@ export interface Target {
   statistics: ValueStatistics;
   overlap: Overlap;
   notes: string[];
+  /** How the answers were had, where no graph was run. */
+  access?: 'endpoint' | 'saved-outputs' | 'saved-losses';
+  /** Set-up checks of that kind of access. Each replaces the usual one of its id. */
+  setup?: SetupResult[];
+  /** The set-up checks that could not run, in words. */
+  unchecked?: string[];
   /** Predictions for some records under another preprocessing; undefined when the outputs are not numbers. */
   predictWith(candidate: Candidate, trainRows: Uint32Array, testRows: Uint32Array): Promise<Predictions | undefined>;
 }
@@ -55,25 +62,7 @@ export async function prepareTarget(
   sets: RecordSets,
   { settings, random, memory, progress }: TargetOptions,
 ): Promise<Target> {
-  const [{ statistics, fingerprints }, heldOut] = [sets.train, sets.test].map(({ slots }) => survey(featuresOf(slots)));
-  const overlap = findOverlap(fingerprints, heldOut.fingerprints);
-  const notes = [...sets.notes];
-  const draw = (name: string, set: RecordSet, usable: Uint32Array, own: Float64Array, other: Float64Array): Sample => {
-    const note = (text: string): number => notes.push(`${basename(set.files[0])}: ${text}`);
-    const distinct = withoutCopies(usable, own, other);
-    const rows = random
-      .fork(name)
-      .sample(distinct.length, settings.maxRecords)
-      .map((at) => distinct[at]);
-    if (distinct.length < usable.length)
-      note(`${count(usable.length - distinct.length)} copies of records were left out.`);
-    if (rows.length < distinct.length)
-      note(`${count(rows.length)} of ${count(distinct.length)} records were drawn at random.`);
-    return { ...set, rows };
-  };
-  const train = draw('train', sets.train, indices(sets.train.records), fingerprints, heldOut.fingerprints);
-  const test = draw('test', sets.test, overlap.usable, heldOut.fingerprints, fingerprints);
-
+  const { train, test, statistics, overlap, notes } = drawSamples(sets, { settings, random });
   const predictor = await Predictor.start(model.file, engine, train.slots);
   const key = answerKey(train.labels, model, predictor.width, settings);
   const answers = joined(key.read(train.labels, train.rows), key.read(test.labels, test.rows));
@@ -120,6 +109,35 @@ export async function prepareTarget(
 
   notes.push(...key.notes);
   return { model, train, test, key, outputKind, predictions, preprocessing, statistics, overlap, notes, predictWith };
+}
+
+/** Chooses the records to audit. `prints` tell records apart where their features are not at hand. */
+export function drawSamples(
+  sets: RecordSets,
+  { settings, random }: Pick<TargetOptions, 'settings' | 'random'>,
+  prints?: Float64Array[],
+): Pick<Target, 'train' | 'test' | 'statistics' | 'overlap' | 'notes'> {
+  const surveys = [sets.train, sets.test].map(({ slots }) => survey(featuresOf(slots)));
+  const [fingerprints, heldOut] = prints ?? surveys.map((one) => one.fingerprints);
+  const overlap = findOverlap(fingerprints, heldOut);
+  const notes = [...sets.notes];
+  const draw = (name: string, set: RecordSet, usable: Uint32Array, own: Float64Array, other: Float64Array): Sample => {
+    const note = (text: string): number => notes.push(`${basename(set.files[0])}: ${text}`);
+    const distinct = withoutCopies(usable, own, other);
+    const rows = random
+      .fork(name)
+      .sample(distinct.length, settings.maxRecords)
+      .map((at) => distinct[at]);
+    if (distinct.length < usable.length)
+      note(`${count(usable.length - distinct.length)} copies of records were left out.`);
+    if (rows.length < distinct.length)
+      note(`${count(rows.length)} of ${count(distinct.length)} records were drawn at random.`);
+    return { ...set, rows };
+  };
+  const train = draw('train', sets.train, indices(sets.train.records), fingerprints, heldOut);
+  const test = draw('test', sets.test, overlap.usable, heldOut, fingerprints);
+
+  return { train, test, statistics: surveys[0].statistics, overlap, notes };
 }
 
 /** Saved predictions may come without the records. Their one slot then holds no values, and only counts the rows. */
