@@ -98,6 +98,7 @@ export function buildReport(basis: Basis, outcomes: Outcome[], provisional: bool
       outputName: model.outputName,
       classes: key.classes,
       ...performance,
+      ...(target.access && { access: target.access }),
     },
     data: {
       train: describe(target.train),

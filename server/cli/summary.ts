@@ -28,7 +28,9 @@ export function summaryOf(report: Report, page: string): string {
         `${data.preprocessing.description}${data.preprocessing.tried.length > 0 ? ' (detected)' : ''}`,
         'Preprocessing  ',
       ),
-      wrapped([`${DEVICE_TITLES[report.device]}.`, ...report.deviceNotes].join(' '), 'Device         '),
+      ...('access' in model && model.access
+        ? []
+        : [wrapped([`${DEVICE_TITLES[report.device]}.`, ...report.deviceNotes].join(' '), 'Device         ')]),
       ...data.notes.map((note) => wrapped(note, 'Note           ')),
       `Report         ${printable(page)}`,
     ],

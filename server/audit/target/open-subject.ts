@@ -5,14 +5,16 @@ import { programOf } from '../../models/onnx-model';
 import { readSavedOutputs } from '../../models/saved/read';
 import { PredictionsFile } from '../../protocol/descriptions';
 import { Engine } from '../../runtime/engine';
-import { openCheckpoint, type Opening } from '../model/open';
+import { openCheckpoint } from '../model/open';
+import { openEndpoint, type EndpointOpening } from './open-endpoint';
 import { savedSubject } from './saved';
 import type { Subject } from './subject';
 import { prepareTarget } from './target';
 
-export async function openSubject(opening: Opening): Promise<Subject> {
+export async function openSubject(opening: EndpointOpening): Promise<Subject> {
   const { request, settings } = opening;
   const file = request.checkpoint;
+  if (/\.endpoint\.json$/i.test(file)) return openEndpoint(opening);
   if (/\.predictions\.json$/i.test(file) || DATA_FILE_NAME.test(file)) {
     // The settings' data belongs to models that can be run, so only this run's flags add to a bare table.
     const { test, trainLabels, testLabels } = request.overrides ?? {};
