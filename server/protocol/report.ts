@@ -154,6 +154,8 @@ export const Report = z.object({
     path: z.string(),
     /** The checkpoint, then its external weights. A report is stale once one of these has changed. */
     files: z.array(InputFile),
+    /** Missing where a graph was run. Saved losses are carried as a regressor's errors. */
+    access: z.enum(['endpoint', 'saved-outputs', 'saved-losses']).optional(),
     task: z.enum(['classification', 'regression']),
     output: OutputKind,
     outputName: z.string(),

@@ -75,6 +75,10 @@ function preprocessingFold({ data: { preprocessing } }: Report): HTMLElement {
 function modelFold({ model }: Report): HTMLElement {
   const both = (train: number | null, test: number | null, format: (value: number) => string) =>
     train !== null && test !== null && `${format(train)} on training records, ${format(test)} on held-out ones`;
+  if (model.access === 'saved-losses')
+    return fold('Model', 'Saved losses', () =>
+      facts([['Mean loss', both(model.trainLoss, model.testLoss, formatSignificant)]]),
+    );
   const gist =
     model.task === 'regression' ? 'Regressor' : `Classifier with ${plural(model.classes.length, 'class', 'classes')}`;
   return fold('Model', gist, () =>
@@ -87,7 +91,16 @@ function modelFold({ model }: Report): HTMLElement {
   );
 }
 
-function runFold({ device, deviceNotes, seconds, settings, versions }: Report): HTMLElement {
+function runFold({ device, deviceNotes, seconds, settings, versions, model }: Report): HTMLElement {
+  if (model.access) {
+    const source = model.access === 'endpoint' ? 'querying an endpoint' : 'from saved predictions';
+    return fold('Run', `${formatSeconds(seconds)}, ${source}`, () =>
+      facts([
+        ['Seed', settings.seed?.toString()],
+        ['Version', `Telltale ${versions.telltale}`],
+      ]),
+    );
+  }
   return fold('Run', `${formatSeconds(seconds)} on ${DEVICE_NAMES[device]}`, () =>
     facts([
       ['Device', DEVICE_NAMES[device]],

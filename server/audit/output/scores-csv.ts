@@ -9,7 +9,7 @@ import type { Target } from '../target/target';
 const FORMULA = /^(?!-\d+(?:\.\d+)?(?:e[+-]?\d+)?$)[=+\-@\t\r]/;
 
 /** One line for each audited record, with every attack's score and what the structural checks say of it. */
-export function scoresCsv(target: Target, attacks: Attack[], outcomes: Outcome[] = []): string {
+export function scoresCsv(target: Target, attacks: Attack[], outcomes: Outcome[]): string {
   const { members, loss } = target.predictions;
   const risks = riskScores(loss, members);
   const byId = attacks.toSorted((a, b) => a.id.localeCompare(b.id));
