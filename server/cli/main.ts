@@ -6,6 +6,7 @@ import { codeOf, InputError } from '../protocol/errors';
 import { addAuditCommand } from './audit-command';
 import { EXIT } from './exit';
 import { addExplainCommand } from './explain-command';
+import { addExportCommand } from './export-command';
 import { addLintCommand } from './lint-command';
 import { printable } from './terminal';
 
@@ -16,6 +17,7 @@ const program = new Command('telltale')
   .exitOverride();
 addAuditCommand(program);
 addExplainCommand(program);
+addExportCommand(program);
 addLintCommand(program);
 
 // A reader such as `head` may close the pipe early, which is no fault.
