@@ -6,6 +6,7 @@ import { audit } from './audit';
 import { explainStored } from './explain/stored';
 import { exportReport } from './output/export';
 import { importReport } from './sacroml/import';
+import { throughTarget } from './sacroml/target';
 
 const PROGRESS_INTERVAL_MS = 100;
 
@@ -39,12 +40,16 @@ async function runJob({ type, request }: Exclude<ToWorker, { type: 'answer' }>):
 }
 
 async function runAudit(request: AuditRequest): Promise<FromWorker> {
-  const result = await audit(request, {
+  const permit = permitBy(
+    request,
+    async (permission) => (await answerTo({ type: 'permission', permission }))[0] === 'yes',
+  );
+  const result = await audit(await throughTarget(request, permit), {
     progress: sendProgress,
     provisional: (findings) => send({ type: 'provisional', findings }),
     ask: (question) => answerTo({ type: 'question', question }),
     token: async (origin) => (await answerTo({ type: 'token', origin })).at(0),
-    permit: permitBy(request, async (permission) => (await answerTo({ type: 'permission', permission }))[0] === 'yes'),
+    permit,
   });
   return { type: 'audited', ...result };
 }

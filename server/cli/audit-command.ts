@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { Option, type Command } from 'commander';
 import { audit } from '../audit/audit';
+import { throughTarget } from '../audit/sacroml/target';
 import { cannotAsk } from '../protocol/ask';
 import { permitBy } from '../protocol/permission';
 import { REPORT_FILES, type Risk } from '../protocol/report';
@@ -65,10 +66,11 @@ async function runAudit(target: string, options: AuditOptions): Promise<void> {
   const { json, failOn, includeRecords } = options;
   const line = new ProgressLine();
   const request = { ...requestOf(target, options), includeRecords };
+  const permit = permitBy(request);
   let announced = false;
-  const { findings, folder } = await audit(request, {
+  const { findings, folder } = await audit(await throughTarget(request, permit), {
     ask: cannotAsk,
-    permit: permitBy(request),
+    permit,
     progress: (progress) => line.show(progress),
     provisional({ report }) {
       if (!announced) line.say(`Provisional verdict: ${RISK_TITLES[report.verdict.risk].toLowerCase()}`);

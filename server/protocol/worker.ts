@@ -44,6 +44,8 @@ export interface Powers {
 
 export interface AuditRequest extends Powers {
   checkpoint: string;
+  /** The file that led to the checkpoint, such as a SACRO-ML target.yaml. The report is filed under it. */
+  describedBy?: string;
   /** Bounds the search for data, and is the project when no telltale.json lies above the checkpoint. */
   workspace: string;
   /** A settings file to use instead of the nearest telltale.json. */

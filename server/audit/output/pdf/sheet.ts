@@ -1,4 +1,3 @@
-import { buffer } from 'node:stream/consumers';
 import PDFDocument, * as pdfkit from 'pdfkit';
 import regular from 'pdfkit/standard-fonts/Helvetica';
 import bold from 'pdfkit/standard-fonts/HelveticaBold';
@@ -73,8 +72,12 @@ export class Sheet {
       this.write({ ...small, text: this.spelledOut ? `${footer}\n${key}` : footer }, LEFT, 800);
       this.write({ ...small, text: `${page + 1} of ${count}` }, LEFT, 800, WIDTH, 'right');
     }
-    this.pdf.end();
-    return buffer(this.pdf);
+    return new Promise((resolve, reject) => {
+      const chunks: Uint8Array[] = [];
+      this.pdf.on('error', reject).on('end', () => resolve(Buffer.concat(chunks)));
+      this.pdf.on('data', (chunk: Uint8Array) => chunks.push(chunk));
+      this.pdf.end();
+    });
   }
 
   private styled({ text, size = 9, strong, colour = INK.text }: Words): string {
