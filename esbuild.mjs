@@ -36,6 +36,7 @@ const lateModulesApart = {
     for (const { imported, out } of LATE_MODULES) {
       bundler.onResolve({ filter: imported }, () => ({ path: `./${out}.js`, external: true }));
     }
+    bundler.onResolve({ filter: /\/pdf\/summary$/ }, () => ({ path: './pdf-summary.js', external: true }));
   },
 };
 
@@ -64,6 +65,17 @@ const bundles = {
     });
     for (const file of WASM_FILES) copyFileSync(load.resolve(file), `dist/${basename(file)}`);
   },
+  // Loaded late too. Under Node, pdfkit's dependencies read data files from beside themselves; for browsers they do not.
+  pdf: () =>
+    build({
+      ...common,
+      format: 'cjs',
+      // Lets Node's import() see the name.
+      footer: { js: '0 && (module.exports = { summaryPdf });' },
+      // Only names a colour profile for PDF/A, which is never read.
+      define: { 'import.meta.url': '"file:///"' },
+      entryPoints: { 'pdf-summary': 'server/audit/output/pdf/summary.ts' },
+    }),
   webview: () => build({ ...common, minify: true, target: 'es2022', entryPoints: { webview: 'webview/main.ts' } }),
   schema: writeSettingsSchema,
   async python() {
