@@ -48,18 +48,7 @@ export async function runPlan(basis: Basis, planned: Step[], listener: PlanListe
     const { references } = basis;
     return runCheck(
       check,
-      {
-        predictions: target.predictions,
-        hasOnlyLosses: target.access === 'saved-losses',
-        specimen,
-        appetite,
-        settings,
-        references,
-        traces,
-        earlier,
-        random,
-        progress,
-      },
+      { predictions: target.predictions, specimen, appetite, settings, references, traces, earlier, random, progress },
       deadline,
     );
   };

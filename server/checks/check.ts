@@ -32,8 +32,6 @@ export type Need = 'probabilities' | 'references' | 'traces';
 
 export interface CheckContext {
   predictions: Predictions;
-  /** The predictions then stand in for saved losses, and their outputs are not the model's. */
-  hasOnlyLosses?: boolean;
   specimen: Specimen;
   appetite: RiskAppetite;
   /** For a check that needs them. */

@@ -63,8 +63,6 @@ const needsClasses = ({ task }: Specimen): string | undefined =>
 export const kAnonymityCheck = structuralCheck('kAnonymity', {
   title: 'Group size (k-anonymity)',
   async assess(context) {
-    if (context.hasOnlyLosses)
-      return { cannot: "This cannot be assessed from losses. Save the model's outputs instead." };
     const { threshold } = context.appetite;
     const { groups, audited, flagged, metrics, share, caveat } = await judgeGroups(
       context,
