@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { Inquiry, type Query, type Records } from '../../explain/inquiry';
 import { countingFrom, labelKey } from '../../models/classes';
-import { loadOnnxModel, type OnnxModel } from '../../models/onnx-model';
+import { programOf, type OnnxModel } from '../../models/onnx-model';
 import { Predictor } from '../../models/predictor';
 import { cannotAsk } from '../../protocol/ask';
 import { InputError } from '../../protocol/errors';
@@ -11,6 +11,7 @@ import { count, plural, quoted } from '../../protocol/wording';
 import type { AuditRequest, Progress } from '../../protocol/worker';
 import { Engine } from '../../runtime/engine';
 import { indices } from '../../stats/random';
+import { openToExplain } from '../model/open';
 import { Discovery } from '../project/discover';
 import type { FullSettings } from '../project/project';
 import { toleranceOf } from '../target/target';
@@ -46,8 +47,14 @@ export async function explainFile(
   progress: (progress: Progress) => void,
 ): Promise<ExplainedFile> {
   progress({ stage: 'Loading the model and the data', fraction: 0 });
-  const model = await loadOnnxModel(request.checkpoint, settings.outputName);
-  const engine = await Engine.start(model.file, model.program);
+  if (/\.(?:endpoint|predictions)\.json$/i.test(request.checkpoint))
+    throw new InputError(
+      request.checkpoint,
+      'Explaining needs the model itself, and this gives only its answers.',
+      'Name its checkpoint.',
+    );
+  const model = await openToExplain(request, settings, (stage) => progress({ stage, fraction: 0 }));
+  const engine = await Engine.start(model.file, programOf(model));
   const notes: string[] = [];
   let inquiry: Inquiry | undefined;
   try {

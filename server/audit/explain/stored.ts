@@ -7,7 +7,7 @@ import { shownOf } from '../../explain/shown';
 import { answerKey } from '../../models/answers';
 import { featuresOf } from '../../models/binding';
 import { candidatesOf } from '../../models/fit-preprocessing';
-import { loadOnnxModel } from '../../models/onnx-model';
+import { programOf } from '../../models/onnx-model';
 import { Predictor } from '../../models/predictor';
 import { withPaths } from '../../project/paths';
 import { cannotAsk } from '../../protocol/ask';
@@ -18,6 +18,7 @@ import { plural } from '../../protocol/wording';
 import type { ExplainRequest, Progress } from '../../protocol/worker';
 import { Engine } from '../../runtime/engine';
 import { readStored } from '../output/export';
+import { reopenCheckpoint } from '../model/open';
 import { Discovery } from '../project/discover';
 import { loadRecordSets } from '../target/record-sets';
 import { toleranceOf } from '../target/target';
@@ -39,7 +40,7 @@ export async function explainStored(
 
   const settings = withPaths(report.settings, (path) => resolve(project, path));
   const checkpoint = resolve(project, report.model.path);
-  const model = await loadOnnxModel(checkpoint, settings.outputName);
+  const model = await reopenCheckpoint(checkpoint, settings, project);
   const discovery = new Discovery({ checkpoint, workspace: project }, settings, cannotAsk);
   const sets = await loadRecordSets(model, settings, discovery, cannotAsk);
   const { train, [wanted.set]: set } = sets;
@@ -51,7 +52,7 @@ export async function explainStored(
     throw new InputError(set.files[0], `It has only ${plural(set.records, 'record')}.`, 'Choose one of them.');
 
   const [records, row] = [{ slots: set.slots, preparation }, wanted.row - 1];
-  const engine = await Engine.start(checkpoint, model.program);
+  const engine = await Engine.start(checkpoint, programOf(model));
   let inquiry: Inquiry | undefined;
   try {
     const predictor = await Predictor.start(checkpoint, engine, train.slots);
