@@ -132,8 +132,12 @@ async function prepare(
   const groupings = groupingsOf(target, settings.slices ?? []);
   const id = reportId(request.checkpoint, started);
   const { python, granted, restricted } = request;
+  const describedBy = request.describedBy ? await digestFile(request.describedBy) : undefined;
   const powers = { python, granted, restricted };
-  return [{ id, started, powers, project: project.folder, settings, target, engine, digests, setup, groupings }, plan];
+  return [
+    { id, started, powers, project: project.folder, settings, target, engine, digests, describedBy, setup, groupings },
+    plan,
+  ];
 }
 
 async function finalReport(basis: Basis, outcomes: Outcome[]): Promise<ReturnType<typeof buildReport>> {

@@ -31,6 +31,8 @@ export interface Basis {
   /** Runs the graph. Missing when `target.model.program` is: the model can then not be asked about other records. */
   engine: Engine | undefined;
   digests: FileDigest[];
+  /** The file that led to the model, under which the report is filed. */
+  describedBy?: FileDigest;
   setup: SetupResult[];
   groupings: Grouping[];
   /** Set once there are some. */
@@ -91,8 +93,8 @@ export function buildReport(basis: Basis, outcomes: Outcome[], provisional: bool
       outOfTime: outcomes.some((outcome) => outcome.status === 'skipped' && outcome.outOfTime),
     }),
     model: {
-      path: shown(model.file),
-      files: model.files.map(listed),
+      path: shown(basis.describedBy?.path ?? model.file),
+      files: [...model.files, ...(basis.describedBy ? [basis.describedBy] : [])].map(listed),
       task: key.task,
       output: target.outputKind,
       outputName: model.outputName,

@@ -8,7 +8,7 @@ import { classPredictions, regressionPredictions } from '../models/predictions';
 import { Predictor } from '../models/predictor';
 import { Engine } from '../runtime/engine';
 import type { Basis } from './report';
-import { hasFeatures } from './target/target';
+import { hasFeatures, type Target } from './target/target';
 
 export function specimenOf({ target, engine }: Basis): Specimen {
   const { model, train, test, preprocessing, outputKind } = target;
@@ -16,13 +16,18 @@ export function specimenOf({ target, engine }: Basis): Specimen {
   const { chosen } = preprocessing;
   let predictor: Predictor | undefined;
 
+  const query: Target['query'] = engine
+    ? async (slots, rows) => {
+        predictor ??= await Predictor.start(model.file, engine, train.slots);
+        return predictor.outputs(slots, rows, chosen);
+      }
+    : target.query;
   const predict: Specimen['predict'] =
-    engine &&
+    query &&
     (async (slots, rows) => {
-      predictor ??= await Predictor.start(model.file, engine, train.slots);
-      const outputs = await predictor.outputs(slots, rows, chosen);
+      const outputs = await query(slots, rows);
       return outputKind === 'regression'
-        ? regressionPredictions(outputs, outputs, predictor.width, rows.length)
+        ? regressionPredictions(outputs, outputs, outputs.length / rows.length, rows.length)
         : classPredictions(outputs, outputKind, new Int32Array(rows.length), rows.length);
     });
 

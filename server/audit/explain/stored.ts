@@ -39,7 +39,7 @@ export async function explainStored(
   await Promise.all(files.map((file) => requireUnchanged(project, file)));
 
   const settings = withPaths(report.settings, (path) => resolve(project, path));
-  const checkpoint = resolve(project, report.model.path);
+  const checkpoint = resolve(project, report.model.files[0].path);
   const model = await reopenCheckpoint(checkpoint, settings, project);
   const discovery = new Discovery({ checkpoint, workspace: project }, settings, cannotAsk);
   const sets = await loadRecordSets(model, settings, discovery, cannotAsk);

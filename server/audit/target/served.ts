@@ -118,6 +118,12 @@ export async function servedTarget(
       'No record is explained: that would send the endpoint hundreds of altered copies of each.',
     ],
     predictWith,
+    async query(slots, rows) {
+      const { outputs, failures } = await ask({ ...train, slots }, rows, preprocessing.chosen);
+      if (failures.length > 0)
+        throw new Error(`The endpoint failed on an altered record: ${failures[0].failure.message}.`);
+      return outputs;
+    },
     access: 'endpoint',
     setup: [checkAnswered(inside, outside), doubtHardAnswers(inside.outputs)].filter((result) => result !== undefined),
     unchecked: ['This holds for what the endpoint answered. Whoever has the model file can learn more.'],

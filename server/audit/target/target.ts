@@ -44,6 +44,8 @@ export interface Target {
   setup?: SetupResult[];
   /** The set-up checks that could not run, in words. */
   unchecked?: string[];
+  /** For an endpoint: its outputs for any records, fed as the audited ones were. It throws if one fails. */
+  query?: (slots: Sample['slots'], rows: Uint32Array) => Promise<Float64Array>;
   /** Predictions for some records under another preprocessing; undefined when the outputs are not numbers. */
   predictWith(candidate: Candidate, trainRows: Uint32Array, testRows: Uint32Array): Promise<Predictions | undefined>;
 }
