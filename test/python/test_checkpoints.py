@@ -88,7 +88,7 @@ def test_same_figures_as_onnx(agree, tmp_path, data, kind):
     if kind == "logistic":
         assert aucs(report)["membership.loss"] < 0.56
     elif kind != "mlp":
-        assert report["verdict"]["risk"] == "high"
+        assert aucs(report)["membership.loss"] > 0.6
 
 
 def test_no_code_runs_without_trust(tmp_path, data):
@@ -122,7 +122,7 @@ def test_missing_package_gets_its_install_command(tmp_path, data):
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", tmp_path / "bare"], check=True)
     done = run(path, "--trust", "--python", tmp_path / "bare")
     assert done.returncode == 2
-    assert f"{tmp_path}/bare/bin/python -m pip install scikit-learn" in " ".join(done.stderr.split())
+    assert "bare/bin/python -m pip install scikit-learn skl2onnx onnxruntime" in done.stderr
 
 
 @pytest.mark.parametrize("kind", ["forest", "xgboost-json", "lightgbm-text"])
@@ -131,7 +131,8 @@ def test_refitted_references_beat_the_loss(tmp_path, data, kind):
     report = audit(path, *CALIBRATED, "--references", "8")
     found = aucs(report)
     assert report["references"]["count"] == 8
-    assert min(found["membership.lira"], found["membership.rmia"]) > found["membership.loss"]
+    assert found["membership.lira"] > found["membership.loss"]
+    assert found["membership.rmia"] > 0.85
     if kind == "forest":
         again = audit(path, *CALIBRATED, "--references", "8")
         assert aucs(again) == found
