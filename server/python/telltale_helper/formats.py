@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import contextlib
 import hashlib
 import json
@@ -32,9 +33,10 @@ def format_of(file: Path) -> str:
         return "safetensors"
     if head.startswith(b"\x89HDF"):
         return "keras"
-    if head.startswith(b"binf") or (head.startswith(b"{") and b"learner" in head[:64]):
+    text = head.removeprefix(codecs.BOM_UTF8).lstrip()
+    if head.startswith(b"binf") or (text.startswith(b"{") and b"learner" in text):
         return "xgboost"
-    if head.startswith(b"tree") and b"version=" in head[:32]:
+    if text.startswith(b"tree") and b"version=" in text[:32]:
         return "lightgbm"
     if OLD_TORCH in head[:32]:
         return "torch"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import sys
 from collections.abc import Iterator
 from typing import Any
@@ -35,10 +36,10 @@ def _booster(job: Job) -> Any:
     if job.format == "lightgbm":
         import lightgbm
 
-        return lightgbm.Booster(model_str=job.file.read_text(encoding="utf-8"))
+        return lightgbm.Booster(model_str=job.file.read_text(encoding="utf-8-sig"))
     import xgboost
 
-    return xgboost.Booster(model_file=bytearray(job.file.read_bytes()))
+    return xgboost.Booster(model_file=bytearray(job.file.read_bytes().removeprefix(codecs.BOM_UTF8)))
 
 
 def _sole_model(bundle: Any) -> Any:
