@@ -1,6 +1,6 @@
 // Checks the project's Python, then compares Telltale's numbers with its peers'. Arguments go to pytest.
 import { ensureInstalled } from './lib/install.mjs';
-import { ensurePython } from './lib/python.mjs';
+import { ensureMindSporeServing, ensureMlServer, ensurePython } from './lib/python.mjs';
 import { run } from './lib/run.mjs';
 
 const RUFF_OPTIONS = ['--config', 'test/python/ruff.toml', '--no-cache', '.'];
@@ -8,6 +8,8 @@ const MYPY_OPTIONS = ['--config-file', 'test/python/mypy.ini'];
 
 ensureInstalled();
 const python = ensurePython();
+ensureMlServer();
+ensureMindSporeServing();
 
 run(python, ['-m', 'ruff', 'check', ...RUFF_OPTIONS]);
 run(python, ['-m', 'ruff', 'format', '--check', ...RUFF_OPTIONS]);

@@ -3,25 +3,48 @@ import { copyFileSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT, run } from './run.mjs';
 
-const ENVIRONMENT = join(ROOT, '.cache', 'python');
-const REQUIREMENTS = join(ROOT, 'test', 'python', 'requirements.txt');
-/** Written last, so that an interrupted install is never taken for a whole one. */
-const INSTALLED = join(ENVIRONMENT, 'requirements.txt');
-
 /**
  * Makes the project's virtual environment, unless it already holds the pinned packages.
  * @returns {string} The path of its interpreter.
  */
 export function ensurePython() {
-  const python = join(ENVIRONMENT, process.platform === 'win32' ? 'Scripts/python.exe' : 'bin/python');
-  if (existsSync(python) && existsSync(INSTALLED) && readFileSync(INSTALLED).equals(readFileSync(REQUIREMENTS))) {
+  return ensureEnvironment('python', 'requirements.txt', 'the Python peers');
+}
+
+/** The same for the inference server that the tests of endpoints start. */
+export function ensureMlServer() {
+  return ensureEnvironment('mlserver', 'requirements-mlserver.txt', 'MLServer');
+}
+
+/** And for MindSpore Serving, where there is a Python old enough for it. Elsewhere its test is skipped. */
+export function ensureMindSporeServing() {
+  // pyenv's shim runs an installed release only when told which.
+  const env = { ...process.env, PYENV_VERSION: '3.9' };
+  const found = spawnSync('python3.9', ['-c', 'import sys; print(sys.executable)'], { env, encoding: 'utf8' });
+  if (process.platform !== 'linux' || process.arch !== 'x64' || found.status !== 0) return;
+  ensureEnvironment('mindspore-serving', 'requirements-mindspore.txt', 'MindSpore Serving', found.stdout.trim());
+}
+
+/**
+ * @param {string} name Its folder in .cache.
+ * @param {string} pins A file in test/python.
+ * @param {string} contents
+ * @param {string} [base] The interpreter to make it from.
+ */
+function ensureEnvironment(name, pins, contents, base) {
+  const environment = join(ROOT, '.cache', name);
+  const requirements = join(ROOT, 'test', 'python', pins);
+  // Written last, so that an interrupted install is never taken for a whole one.
+  const installed = join(environment, 'requirements.txt');
+  const python = join(environment, process.platform === 'win32' ? 'Scripts/python.exe' : 'bin/python');
+  if (existsSync(python) && existsSync(installed) && readFileSync(installed).equals(readFileSync(requirements))) {
     return python;
   }
-  console.error('Installing the Python peers into .cache/python. This takes a few minutes, once.');
-  run(systemPython(), ['-m', 'venv', '--clear', ENVIRONMENT]);
+  console.error(`Installing ${contents} into .cache/${name}. This takes a few minutes, once.`);
+  run(base ?? systemPython(), ['-m', 'venv', '--clear', environment]);
   // Most modules are never imported, so compiling them all would only slow the install.
-  run(python, ['-m', 'pip', 'install', '--quiet', '--no-compile', '--requirement', REQUIREMENTS]);
-  copyFileSync(REQUIREMENTS, INSTALLED);
+  run(python, ['-m', 'pip', 'install', '--quiet', '--no-compile', '--requirement', requirements]);
+  copyFileSync(requirements, installed);
   return python;
 }
 

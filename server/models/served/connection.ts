@@ -49,19 +49,22 @@ export class Connection {
 
   constructor(private readonly options: ConnectionOptions) {
     const { url, tls } = options;
+    // MindSpore Serving, when it verifies clients, fails every handshake that tries to resume a session.
     this.agent =
-      url.protocol === 'https:' ? new https.Agent({ keepAlive: true, ...tls }) : new http.Agent({ keepAlive: true });
+      url.protocol === 'https:'
+        ? new https.Agent({ keepAlive: true, maxCachedSessions: 0, ...tls })
+        : new http.Agent({ keepAlive: true });
   }
 
-  /** A GET with no body, else a POST. */
-  async exchange(url: URL, body?: string, retries = this.options.retries): Promise<unknown> {
+  /** A GET with no body, else a POST. `isSuspect` says that the body has met errors before, so that one more is no surprise. */
+  async exchange(url: URL, body?: string, isSuspect = false): Promise<unknown> {
     for (let attempt = 0; ; attempt++) {
       while (this.resumeAt > Date.now()) await this.pause(this.resumeAt - Date.now());
       const reply = await this.send(url, body).catch((error: unknown) => this.failureOf(error));
       if (!(reply instanceof RequestFailure) && reply.status < 300) return this.parse(reply.text);
       const failure = reply instanceof RequestFailure ? reply : this.refusalOf(reply, body !== undefined);
-      const mayPass = reply instanceof RequestFailure || reply.status === 429 || reply.status >= 500;
-      if (!mayPass || attempt >= retries) throw failure;
+      const mayPass = failure.blame === 'server' || (!isSuspect && 'status' in reply && reply.status === 500);
+      if (!mayPass || attempt >= this.options.retries) throw failure;
       const asked = reply instanceof RequestFailure ? NaN : waitOf(reply.retryAfter);
       if (asked >= 0) this.resumeAt = Math.max(this.resumeAt, Date.now() + Math.min(asked, LONGEST_PAUSE_MS));
       else await this.pause(Math.min(FIRST_PAUSE_MS * 2 ** attempt * (0.5 + Math.random()), LONGEST_PAUSE_MS));

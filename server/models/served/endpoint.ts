@@ -77,10 +77,10 @@ export class Endpoint {
     const size =
       length ?? Math.min(batchSize, Math.ceil(VALUES_A_REQUEST / sizeOf(slots.flatMap(({ fields }) => fields))));
 
-    const ask = async (part: Uint32Array, retries?: number): Promise<Scores[]> => {
+    const ask = async (part: Uint32Array, isSuspect = false): Promise<Scores[]> => {
       const sent = new Uint32Array(length ?? part.length).map((_, at) => part[Math.min(at, part.length - 1)]);
       const body = this.dialect.request(feedsOf(slots, sent, preparation), sent.length, this.outputName);
-      const answers = await this.answers(body, sent.length, retries).catch(asFailure);
+      const answers = await this.answers(body, sent.length, isSuspect).catch(asFailure);
       if (!(answers instanceof RequestFailure)) {
         this.failuresRunning = 0;
         return answers.slice(0, part.length).map((answer) => this.scoresOf(answer));
@@ -91,7 +91,7 @@ export class Endpoint {
       if (answers.blame === 'server' || part.length === 1) return Array.from(part, () => answers);
       // One bad record fails its whole batch, so halving finds it and saves the rest.
       const half = part.length >> 1;
-      return [...(await ask(part.subarray(0, half), 0)), ...(await ask(part.subarray(half), 0))];
+      return [...(await ask(part.subarray(0, half), true)), ...(await ask(part.subarray(half), true))];
     };
 
     const limit = pLimit(concurrency);
@@ -112,8 +112,11 @@ export class Endpoint {
     return new InputError(this.file, `${this.address.predict.origin} ${what} (${cause}).`, remedy);
   }
 
-  private async answers(body: string, records: number, retries: number | undefined): Promise<Answer[]> {
-    const answers = this.dialect.answers(await this.connection.exchange(this.address.predict, body, retries), records);
+  private async answers(body: string, records: number, isSuspect: boolean): Promise<Answer[]> {
+    const answers = this.dialect.answers(
+      await this.connection.exchange(this.address.predict, body, isSuspect),
+      records,
+    );
     if (answers.length !== records) throw new RequestFailure('an answer for another number of records', 'records');
     return answers;
   }
