@@ -77,24 +77,29 @@ const bundles = {
       entryPoints: { 'pdf-summary': 'server/audit/output/pdf/summary.ts' },
     }),
   webview: () => build({ ...common, minify: true, target: 'es2022', entryPoints: { webview: 'webview/main.ts' } }),
-  schema: writeSettingsSchema,
+  schema: writeSchemas,
   async python() {
     rmSync('dist/python', { recursive: true, force: true });
     cpSync('server/python', 'dist/python', { recursive: true, filter: (path) => basename(path) !== '__pycache__' });
   },
 };
 
-/** Editor completion for telltale.json comes from the declaration that validates it. */
-async function writeSettingsSchema() {
-  await build({ ...forNode, outdir: '.cache/schema', entryPoints: ['server/protocol/settings.ts'] });
+/** Editor completion comes from the declarations that validate these files. */
+async function writeSchemas() {
+  const entryPoints = ['server/protocol/settings.ts', 'server/protocol/descriptions.ts'];
+  await build({ ...forNode, outdir: '.cache/schema', entryPoints });
   const { SettingsFile } = load('./.cache/schema/settings.js');
-  const schema = {
-    ...SettingsFile.toJSONSchema({ target: 'draft-7' }),
-    allowComments: true,
-    allowTrailingCommas: true,
-  };
+  const { EndpointFile, PredictionsFile } = load('./.cache/schema/descriptions.js');
   mkdirSync('dist', { recursive: true });
-  writeFileSync('dist/telltale.schema.json', JSON.stringify(schema, null, 2));
+  const files = { telltale: SettingsFile, endpoint: EndpointFile, predictions: PredictionsFile };
+  for (const [name, declaration] of Object.entries(files)) {
+    const schema = {
+      ...declaration.toJSONSchema({ target: 'draft-7', io: 'input' }),
+      allowComments: true,
+      allowTrailingCommas: true,
+    };
+    writeFileSync(`dist/${name}.schema.json`, JSON.stringify(schema, null, 2));
+  }
 }
 
 const named = process.argv.slice(2).filter((argument) => argument in bundles);

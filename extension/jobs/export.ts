@@ -22,7 +22,7 @@ const FORMATS: Record<ExportFormat, FormatChoice> = {
   'html-with-records': {
     label: 'HTML with records',
     description: '$(warning) holds personal data',
-    detail: 'Adds the most exposed training records themselves. Guard it as you would the training data.',
+    detail: 'Adds training and held-out records themselves. Guard it as you would the data.',
     fileSuffix: 'report-with-records',
     extension: 'html',
   },
