@@ -101,6 +101,7 @@ test('a target stays within its folder, and nothing of it is unpacked without tr
   const target = (yaml) => folderWith({ 't/target.yaml': yaml, 't/a.pkl': 'x', 'outside.pkl': 'x' });
   const folder = target(`model_path: a.pkl\n${arrays}`);
   assert.match(refusal(folder, QUICK, 't'), /Pass --trust/);
+  assert.match(refusal(target(Buffer.from(`\ufeffmodel_path: a.pkl\n${arrays}`, 'utf16le')), QUICK, 't'), /--trust/);
   const request = { checkpoint: join(folder, 't'), workspace: folder, restricted: true, granted: { code: true } };
   await assert.rejects(throughTarget(request, permitBy(request)), /not trusted/);
   assert.ok(!existsSync(join(folder, '.telltale')));

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import torch
 from conftest import ROOT
@@ -102,7 +103,8 @@ def test_a_pytorch_target(tmp_path):
     code = {"model_module_path": str(tmp_path / "network.py"), "model_params": {"width": 7}}
     Target(model=network, **code, **ARRAYS).save(str(tmp_path / "target"))
     report = audit(tmp_path, "target/target.yaml", "--trust", *QUICK)
-    theirs = log_loss(Y[200:], network(torch.from_numpy(X[200:])).softmax(1).detach())
+    assert report["model"]["path"] == "target/target.yaml"
+    theirs = log_loss(Y[200:], network(torch.from_numpy(X[200:])).double().softmax(1).detach())
     assert report["model"]["testLoss"] == pytest.approx(theirs, abs=1e-5)
 
 
@@ -136,3 +138,12 @@ def test_a_fresh_sacroml_report_opens_with_its_curves(forest, tmp_path):
     tries = theirs["attack_experiment_logger"]["attack_instance_logger"].values()
     assert figures["items"][0]["value"] == pytest.approx(np.mean([one["AUC"] for one in tries]))
     assert [line["y"] for line in curve["series"]] == [one["tpr"].tolist() for one in tries]
+
+
+def test_data_frames_keep_their_columns_and_named_labels(tmp_path):
+    frame, names = pd.DataFrame(X, columns=list("edcba")), pd.Series(np.array(["ill", "well"])[Y])
+    model = RandomForestClassifier(9, random_state=0).fit(frame[:200], names[:200])
+    arrays = {"X_train": frame[:200], "y_train": names[:200], "X_test": frame[200:], "y_test": names[200:]}
+    Target(model=model, **arrays).save(str(tmp_path / "target"))
+    report = audit(tmp_path, "target", "--trust", *QUICK)
+    assert report["model"]["testAccuracy"] == pytest.approx(model.score(frame[200:], names[200:]))

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { readWhole } from '../../data/files';
 import { InputError, messageOf } from '../../protocol/errors';
+import { readText } from './text';
 
 const Values = z.record(z.string(), z.unknown());
 export type Values = z.infer<typeof Values>;
@@ -90,9 +90,7 @@ function instancesOf(experiment?: z.infer<typeof Experiment>): Values[] {
 }
 
 function readPythonJson(file: string): unknown {
-  const bytes = readWhole(file);
-  const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
-  const text = new TextDecoder(encoding).decode(bytes);
+  const text = readText(file);
   try {
     return JSON.parse(text.replace(STRING_OR_NON_FINITE, (token) => (token.startsWith('"') ? token : 'null')));
   } catch (error) {

@@ -2,9 +2,9 @@ import { existsSync, realpathSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { parse } from 'yaml';
 import * as z from 'zod';
-import { readWhole } from '../../data/files';
 import { isInside } from '../../project/paths';
 import { InputError, messageOf } from '../../protocol/errors';
+import { readText } from './text';
 
 export const TARGET_FILE = 'target.yaml';
 
@@ -23,7 +23,7 @@ export interface SacromlTarget extends z.infer<typeof TargetFile> {
 }
 
 export function readTargetFile(file: string): SacromlTarget {
-  const text = readWhole(file).toString();
+  const text = readText(file).replace(/\r\n?/g, '\n');
   let contents: z.infer<typeof TargetFile>;
   try {
     // Python's tags, such as a tuple's, are read as plain lists.
