@@ -23,7 +23,7 @@ export function showAuditFailure(checkpoint: string, outcome: Outcome): void {
 
 function remediesFor(message: string, checkpoint: string): Button[] {
   if (message.endsWith(TRUST_WORKSPACE)) return [commandButton('Manage Workspace Trust', 'workbench.trust.manage')];
-  const install = /\S*python\S* -m pip install .*/i.exec(message)?.[0];
+  const install = / run: (.* -m pip install .*)$/.exec(message)?.[1];
   if (install) {
     return [
       { title: 'Copy Command', run: () => vscode.env.clipboard.writeText(install) },

@@ -39,7 +39,9 @@ def cnn():
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize(("network", "recipe"), [(mlp, RECIPES[0]), (mlp, RECIPES[1]), *((cnn, recipe) for recipe in RECIPES)])
+@pytest.mark.parametrize(
+    ("network", "recipe"), [(mlp, RECIPES[0]), (mlp, RECIPES[1]), *((cnn, recipe) for recipe in RECIPES)]
+)
 def test_ten_steps_match_pytorch(network, recipe, tmp_path, agree):
     torch.manual_seed(0)
     model = network().eval()

@@ -44,6 +44,26 @@ describe('The reports on a checkpoint', () => {
     await page.close();
   });
 
+  it("export as a PDF, and in SACRO-ML's layout, which opens as a SACRO-ML report", async () => {
+    const { project, quickPick, report } = workbench;
+    const files = { 'PDF summary': 'model-summary.pdf', 'SACRO-ML report': 'model-sacroml.json' };
+    for (const [format, file] of Object.entries(files)) {
+      await report.button('Export…').click();
+      await workbench.pick(format);
+      await eventually(async () =>
+        assert.ok((await quickPick.locator('input[type=text]').inputValue()).endsWith(file)),
+      );
+      await quickPick.getByRole('button', { name: 'OK' }).click();
+      await workbench.notifications.getByText(`Exported ${file}`).waitFor();
+    }
+    assert.match(project.read('model-summary.pdf'), /^%PDF-/);
+
+    await workbench.rightClick(await workbench.explorerFile('model-sacroml.json'), 'Open SACRO-ML Report');
+    await report.frame.getByTestId('imported').waitFor();
+    await workbench.screenshot('sacroml');
+    await workbench.runCommand('View: Close Editor');
+  });
+
   it('turn stale, and stop saying "low", when the checkpoint changes', async () => {
     appendFileSync(workbench.project.path('model.onnx'), DOC_STRING);
     await workbench.report.part('stale').waitFor();
@@ -58,7 +78,7 @@ describe('The reports on a checkpoint', () => {
   });
 
   it('keep the earlier report beneath the new one', async () => {
-    workbench.project.configure(QUICK);
+    workbench.project.configure({ ...QUICK, only: ['membership.loss', 'structure'] });
     await workbench.rightClick(await workbench.sidePanelRow('model.onnx, Stale'), 'Audit This Checkpoint');
     await workbench.report.part('stale').waitFor({ state: 'hidden' });
     await workbench.report.finalRisk();
