@@ -109,7 +109,7 @@ function pickDestination(checkpoint: string, { label, fileSuffix, extension }: F
 
 function openButton(file: vscode.Uri, { extension }: FormatChoice): Button {
   // The user's browser cannot reach a file on a remote machine.
-  return extension === 'html' && !vscode.env.remoteName
-    ? { title: 'Open in Browser', run: () => vscode.env.openExternal(file) }
+  return (extension === 'html' || extension === 'pdf') && !vscode.env.remoteName
+    ? { title: extension === 'pdf' ? 'Open' : 'Open in Browser', run: () => vscode.env.openExternal(file) }
     : commandButton('Open', 'vscode.open', file);
 }

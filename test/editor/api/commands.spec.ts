@@ -51,10 +51,11 @@ describe('Commands', () => {
     const project = emptyProject();
     const settings = join(project.folder, '..', 'telltale.json');
     await vscode.commands.executeCommand('telltale.openSettings', checkpointOf(project));
-    const opened = vscode.window.activeTextEditor?.document;
+    // Not the active editor: the last test's report may open late, and take the focus.
+    const opened = vscode.workspace.textDocuments.find(({ fileName }) => fileName === settings);
     rmSync(settings);
 
-    assert.equal(opened?.fileName, settings);
+    assert.ok(opened);
     assert.deepEqual(JSON.parse(opened.getText()).checkpoints, { [`${basename(project.folder)}/model.onnx`]: {} });
   });
 
