@@ -27,6 +27,8 @@ const heldOutAs = (change: (rows: Rows) => Rows): Files => ({ ...CLEAN, 'test.cs
 const features = (rows: Rows): Rows => rows.map((row) => row.slice(0, -1));
 const labels = (rows: Rows): Rows => rows.map((row) => row.slice(-1));
 const indexed = (rows: Rows, name = ''): Rows => rows.map((row, at) => [at === 0 ? name : 1000 - 3 * at, ...row]);
+const counted = (rows: Rows): Rows => rows.map((row, at) => [at === 0 ? '' : at - 1, ...row]);
+const inPairs = (rows: Rows): Rows => rows.map((row, at) => [at === 0 ? 'patient_id' : at >> 1, ...row]);
 const reversed = ([header, ...rows]: Rows): Rows => [header, ...rows.toReversed()];
 const named = ([header, ...rows]: Rows): Rows => [
   header,
@@ -213,6 +215,22 @@ const REFUSED: [name: string, files: Files, message: RegExp, args?: string[]][] 
     /train_labels\.csv: It has no "id" "994", which is on line 3 of train\.csv/,
   ],
   [
+    "shuffled records whose labels have a new index of pandas's",
+    {
+      ...forBoth('X_%.csv', (rows) => csv(reversed(counted(features(rows))))),
+      ...forBoth('y_%.csv', (rows) => csv(counted(reversed(labels(rows))))),
+    },
+    /y_train\.csv: It has the index of X_train\.csv in another order/,
+  ],
+  [
+    'labels in another order under an id that repeats',
+    {
+      ...forBoth('X_%.csv', (rows) => csv(inPairs(features(rows)))),
+      ...forBoth('y_%.csv', (rows) => csv(reversed(inPairs(labels(rows))))),
+    },
+    /y_train\.csv: Its "patient_id" repeats, and on line 2 it is not that of X_train\.csv/,
+  ],
+  [
     "another model's data",
     {
       'other/model.joblib': 'x',
@@ -228,3 +246,10 @@ for (const [name, files, message, args = []] of REFUSED) {
   test(`${name} is refused, with the cause`, () =>
     assert.match(refusal(leakyProject(files), [...QUICK, ...args]), message));
 }
+
+test('a held-out file whose records are all marked as training ones gets a note', () => {
+  const marked = tables((rows) => csv(rows.map((row, at) => [...row, at === 0 ? 'split' : 'train'])));
+  const doubts = resultOf(leakyProject(marked)).report.data.notes.filter((note) => note.includes('right file'));
+  assert.equal(doubts.length, 1);
+  assert.match(doubts[0], /^test\.csv: Every record's "split" is "train", yet the file is used as the held-out set/);
+});

@@ -42,19 +42,40 @@ function matchIds(data: Source, labels: Source): Match | undefined {
   if (labels.fields.length < 2) return undefined;
   // An id outranks pandas's index, which starts afresh whenever a frame is sorted and reset.
   const isNameless = ({ name }: Field): boolean => /^(?:Unnamed: |__index_level_)/.test(name);
+  let unsure: InputError | undefined;
   for (const key of labels.fields.filter(namesRows).sort((a, b) => Number(isNameless(a)) - Number(isNameless(b)))) {
     const own = fieldNamed(data.fields, key.name);
-    const rowOf = own && rowsByText(textsOf(key));
-    if (!own || !rowOf) continue;
-    const ids = textsOf(own);
+    if (!own) continue;
+    const [ids, keys] = [textsOf(own), textsOf(key)];
+    const rowOf = rowsByText(keys);
+    const astray = ids.findIndex((id, row) => id !== keys[row]);
+    if (!rowOf) {
+      // An id that repeats cannot match rows, but it can show that position would match them wrongly.
+      if (astray >= 0 && astray < keys.length && !isNameless(key)) {
+        const problem = `Its "${key.name}" repeats, and on ${key.place(astray)} it is not that of ${basename(data.file)}.`;
+        unsure ??= new InputError(labels.file, problem, 'Save both in one order, or with an id for each record.');
+      }
+      continue;
+    }
     const lacking = ids.findIndex((id) => !rowOf.has(id));
+    if (lacking < 0 && astray >= 0 && isNameless(key) && ids.length === keys.length && [ids, keys].some(countsRows)) {
+      const problem = `It has the index of ${basename(data.file)} in another order, and one of the two only counts the rows. Labels could belong to records by index or by position.`;
+      const remedy = 'For position, save the labels with index=False. For the index, name it "id" in both files.';
+      throw new InputError(labels.file, problem, remedy);
+    }
     if (lacking < 0) return { key, rows: Uint32Array.from(ids, (id) => rowOf.get(id) ?? 0) };
     // Labels that came as an array get a new index, which says nothing.
     if (isNameless(key)) continue;
     const problem = `It has no "${key.name}" ${quoted([ids[lacking]])}, which is on ${own.place(lacking)} of ${basename(data.file)}.`;
     throw new InputError(labels.file, problem, 'Give every record a label, or remove that record.');
   }
+  if (unsure) throw unsure;
   return undefined;
+}
+
+/** As the index that pandas gives a frame made from an array. */
+function countsRows(ids: string[]): boolean {
+  return ids.every((id, row) => id === String(row));
 }
 
 function matchPictures(paths: Field, labels: Source): Match | undefined {

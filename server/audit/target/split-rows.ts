@@ -15,6 +15,7 @@ export interface Division {
   note: string | undefined;
 }
 
+const SET_WORDS = { train: 'training', test: 'held-out' };
 const QUESTIONS = {
   train: { what: 'the records that the model was trained on', flag: '--train-values' },
   test: { what: 'records that the model never saw', flag: '--test-values' },
@@ -46,7 +47,11 @@ export class Splitter {
     if (!column) return undefined;
     if (marked.length > 1) return this.divideShared(column.file, fields, set, true);
     const isUniform = splitValuesIn(column)?.size === 1 && !this.settings[`${set}Values`];
-    return isUniform ? { column, rows: indices(column.records), note: undefined } : this.divide(column, set);
+    if (!isUniform) return this.divide(column, set);
+    // A published training set is often divided again, so this is no error. But the files may have been mixed up.
+    const isOtherSet = plainMeaning(column)?.[set].length === 0;
+    const note = `Every record's "${column.name}" is ${quoted([column.text(0)])}, yet the file is used as the ${SET_WORDS[set]} set. Check that it is the right file.`;
+    return { column, rows: indices(column.records), note: isOtherSet ? note : undefined };
   }
 
   private async columnOf(file: string, fields: Field[], required: boolean): Promise<Field | undefined> {
@@ -89,7 +94,7 @@ export class Splitter {
       throw new InputError(column.file, `No record has ${quoted(absent)} in column "${column.name}".`, remedy);
     }
     const rows = indices(column.records).filter((row) => wanted.includes(splitKey(column.text(row))));
-    const note = `The ${set === 'train' ? 'training' : 'held-out'} set is the ${count(rows.length)} of its ${plural(column.records, 'record')} whose "${column.name}" is ${quoted(written)}, numbered in the file's order.`;
+    const note = `The ${SET_WORDS[set]} set is the ${count(rows.length)} of its ${plural(column.records, 'record')} whose "${column.name}" is ${quoted(written)}, numbered in the file's order.`;
     return { column, rows, note };
   }
 
