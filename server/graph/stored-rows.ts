@@ -31,7 +31,7 @@ export function rowStoresOf(graph: GraphProto): RowStore[] {
   };
   const neighbours = (node: NodeProto): RowStore[] => {
     if (!measuresDistance(graph, node)) return [];
-    const inputs = node.input;
+    const inputs = beforeLengthScale(graph, node.input);
     const input = inputs.find((name) => !constants.has(name));
     const matrix = inputs.map((name) => constants.get(name)).find(isMatrix);
     if (!input || !matrix) return [];
@@ -40,6 +40,13 @@ export function rowStoresOf(graph: GraphProto): RowStore[] {
     return [{ kind: 'neighbours', input: whole, read: (folder) => valuesOf(matrix, folder) }];
   };
   return graph.node.flatMap((node) => (node.opType.startsWith('SVM') ? supportVectors(node) : neighbours(node)));
+}
+
+/** A Gaussian process divides both the record and its rows by the kernel's length scale before it compares them. */
+function beforeLengthScale(graph: GraphProto, inputs: string[]): string[] {
+  const divisions = inputs.map((name) => producerOf(graph, name)).filter((node) => node?.opType === 'Div');
+  const isShared = divisions.length === 2 && divisions[0]?.input[1] === divisions[1]?.input[1];
+  return isShared ? divisions.map((node) => node?.input[0] ?? '') : inputs;
 }
 
 /** skl2onnx scans the rows, calls CDist or takes cosines; a hand-written search subtracts them all at once. */

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from onnxmltools import convert_xgboost
 from onnxmltools.convert.common.data_types import FloatTensorType
-from sacroml.attacks.attribute_attack import _infer
+from sacroml.attacks.attribute_attack import _get_bounds_risk_for_sample, _infer
 from sacroml.attacks.structural_attack import StructuralAttack, get_model_param_count
 from sacroml.attacks.target import Target
 from scipy.stats import ks_2samp
@@ -20,6 +20,8 @@ from sklearn.compose import make_column_transformer
 from sklearn.datasets import make_classification
 from sklearn.decomposition import PCA
 from sklearn.ensemble import RandomForestClassifier
+from sklearn.gaussian_process import GaussianProcessRegressor
+from sklearn.gaussian_process.kernels import RBF, Matern
 from sklearn.impute import KNNImputer
 from sklearn.linear_model import LogisticRegression
 from sklearn.neighbors import KNeighborsClassifier
@@ -121,6 +123,20 @@ def test_structure(agree, tmp_path, name, form):
     agree("Kolmogorov-Smirnov test (SciPy)", [gap["ksStatistic"], gap["pValue"]], [test.statistic, test.pvalue])
 
 
+class Capped:
+    """The documented difference from sacroml: a record's own confidence above the grid's peak counts as the peak."""
+
+    def __init__(self, model):
+        self.model = model
+        self.predict = model.predict
+
+    def predict_proba(self, x):
+        probabilities = self.model.predict_proba(x)
+        if len(x) > 1:
+            self.peaks = probabilities.max(axis=0)
+        return np.minimum(probabilities, self.peaks)
+
+
 def test_attribute_inference(agree, tmp_path):
     x, y = records(2)
     x[:, 0] = np.digitize(x[:, 0], [-1, 0, 1])
@@ -141,6 +157,14 @@ def test_attribute_inference(agree, tmp_path):
             [ours[part][key] for key in ("hits", "guesses", "baseline")],
             theirs,
         )
+
+    # sacroml spans each set's own range, and Telltale that of both, so its rule for one record is given ours.
+    (ours,) = checks["attribute.continuous"]["details"]["attributes"]
+    low, high = float(x[:, 1].min()), float(x[:, 1].max())
+    for part, rows in (("train", x[:MEMBERS]), ("test", x[MEMBERS:])):
+        theirs = sum(_get_bounds_risk_for_sample(Capped(model), 1, low, high, row) for row in rows)
+        assert theirs > 0
+        agree("Continuous attribute inference (sacroml)", [ours[part]["hits"]], [theirs])
 
 
 @pytest.mark.parametrize("last", [SVC(), KNeighborsClassifier()], ids=["svm", "knn"])
@@ -169,8 +193,13 @@ def test_stored_rows_behind_a_pipeline(tmp_path, last):
 
 @pytest.mark.parametrize(
     "model",
-    [KNeighborsClassifier(metric="cosine"), make_pipeline(KNNImputer(), LogisticRegression())],
-    ids=["cosine", "imputer"],
+    [
+        KNeighborsClassifier(metric="cosine"),
+        make_pipeline(KNNImputer(), LogisticRegression()),
+        GaussianProcessRegressor(RBF(2.0), alpha=1.0, optimizer=None),
+        GaussianProcessRegressor(Matern(2.0), alpha=1.0, optimizer=None),
+    ],
+    ids=["cosine", "imputer", "gaussian process", "matern"],
 )
 def test_other_forms_of_neighbours(tmp_path, model):
     x, y = records(2)
