@@ -62,6 +62,11 @@ function prepare(
   const { length } = into;
   if (!preparation) return into.set(stored.subarray(offset, offset + length));
   const { order, scale, shift } = preparation;
+  if (!order && offset === 0) {
+    // Nearly every model, and a loop that photographs run through many times over.
+    for (let at = 0; at < length; at++) into[at] = stored[at] * scale[at] + shift[at];
+    return;
+  }
   for (let at = 0; at < length; at++) {
     const from = offset + (order ? order[at] : at);
     into[at] = stored[from] * scale[from] + shift[from];

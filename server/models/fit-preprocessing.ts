@@ -120,6 +120,8 @@ async function bestOf(
     for (const trial of round) trials.set(trial.candidate, trial);
     tied = round.filter((trial) => !round.some((other) => isClearlyBetter(other, trial)));
     running = tied.map(({ candidate }) => candidate);
+    // Photographs are dear to run, and more of them seldom part candidates that have made no mistake.
+    if (tied.every(({ candidate, accuracy }) => candidate.framing !== undefined && accuracy === 1)) break;
   }
   // Too large a scale makes a network surer without making it righter, so among near ties the usual choice wins.
   const [best] = tied.toSorted((a, b) => a.loss - b.loss);

@@ -1,5 +1,5 @@
 import type { PictureSize } from '../../protocol/settings/data';
-import type { Raster } from './raster';
+import { planesOf, type Planes, type Raster } from './raster';
 
 export type Size = [height: number, width: number];
 
@@ -11,6 +11,7 @@ export interface Framing {
 
 /** Pillow weighs pixels in fixed point, and only the same rounding gives the same values. */
 const WEIGHT_BITS = 22;
+const HALF = 1 << (WEIGHT_BITS - 1);
 
 export function bothSides(size: PictureSize): Size {
   return typeof size === 'number' ? [size, size] : size;
@@ -28,32 +29,38 @@ export function describeFraming({ resize, crop }: Framing): string {
   return steps.filter(Boolean).join(' and ');
 }
 
-export function framed(raster: Raster, { resize, crop }: Framing): Raster {
+/** The values come out a channel at a time, as models take them. */
+export function framed(raster: Raster, channels: number, { resize, crop }: Framing): Planes {
   const [height, width] = resizedSize([raster.height, raster.width], resize);
-  const resized = resampled(resampled(raster, 'width', width), 'height', height);
+  const planes = planesOf(raster, channels);
+  const isSame = height === raster.height && width === raster.width;
+  const resized = isSame ? planes : turned(turned(planes, width), height);
   return crop ? centreOf(resized, bothSides(crop)) : resized;
 }
 
-/** Bilinear, with the triangle widened when shrinking so that every source pixel counts. */
-function resampled(raster: Raster, axis: 'height' | 'width', length: number): Raster {
-  const before = raster[axis];
-  if (before === length) return raster;
-  const [lines, stride] = axis === 'width' ? [raster.height, raster.channels] : [1, raster.width * raster.channels];
-  const source = raster.pixels;
-  const pixels = new Uint8Array(lines * length * stride);
+/**
+ * Brings each row to `length` and writes it as a column, so that two turns resize both sides with one tight loop.
+ * Bilinear, with the triangle widened when shrinking so that every source pixel counts.
+ */
+function turned({ height, width, channels, pixels: source }: Planes, length: number): Planes {
+  const pixels = new Uint8Array(channels * length * height);
   for (let place = 0; place < length; place++) {
-    const { first, weights } = triangleAt(place, before, length);
-    for (let line = 0; line < lines; line++) {
-      const from = (line * before + first) * stride;
-      const to = (line * length + place) * stride;
-      for (let at = 0; at < stride; at++) {
-        let sum = 1 << (WEIGHT_BITS - 1);
-        for (let tap = 0; tap < weights.length; tap++) sum += source[from + tap * stride + at] * weights[tap];
-        pixels[to + at] = Math.min(255, sum >> WEIGHT_BITS);
-      }
+    const { first, weights } = triangleAt(place, width, length);
+    for (let channel = 0; channel < channels; channel++) {
+      const start = (channel * length + place) * height;
+      weigh(source, channel * height * width + first, width, weights, pixels.subarray(start, start + height));
     }
   }
-  return { ...raster, [axis]: length, pixels };
+  return { height: length, width: height, channels, pixels };
+}
+
+function weigh(source: Uint8Array, first: number, stride: number, weights: Int32Array, into: Uint8Array): void {
+  const [taps, lines] = [weights.length, into.length];
+  for (let line = 0, from = first; line < lines; line++, from += stride) {
+    let sum = HALF;
+    for (let tap = 0; tap < taps; tap++) sum = (sum + Math.imul(source[from + tap], weights[tap])) | 0;
+    into[line] = Math.min(255, sum >> WEIGHT_BITS);
+  }
 }
 
 function triangleAt(place: number, before: number, after: number): { first: number; weights: Int32Array } {
@@ -69,14 +76,19 @@ function triangleAt(place: number, before: number, after: number): { first: numb
 }
 
 /** An image smaller than the crop is padded with black. */
-function centreOf(raster: Raster, [height, width]: Size): Raster {
-  const { channels } = raster;
-  const [top, left] = [marginOf(raster.height - height), marginOf(raster.width - width)];
-  const [start, end] = [Math.max(0, left), Math.min(raster.width, left + width)];
-  const pixels = new Uint8Array(height * width * channels);
-  for (let row = Math.max(0, top); row < Math.min(raster.height, top + height); row++) {
-    const line = raster.pixels.subarray((row * raster.width + start) * channels, (row * raster.width + end) * channels);
-    pixels.set(line, ((row - top) * width + start - left) * channels);
+function centreOf(whole: Planes, [height, width]: Size): Planes {
+  const { channels } = whole;
+  const [top, left] = [marginOf(whole.height - height), marginOf(whole.width - width)];
+  const [start, end] = [Math.max(0, left), Math.min(whole.width, left + width)];
+  const pixels = new Uint8Array(channels * height * width);
+  for (let channel = 0; channel < channels; channel++) {
+    for (let row = Math.max(0, top); row < Math.min(whole.height, top + height); row++) {
+      const from = (channel * whole.height + row) * whole.width;
+      pixels.set(
+        whole.pixels.subarray(from + start, from + end),
+        (channel * height + row - top) * width + start - left,
+      );
+    }
   }
   return { height, width, channels, pixels };
 }

@@ -2,7 +2,7 @@ import { InputError, messageOf } from '../../protocol/errors';
 import type { Field, PictureFit, Pictures } from '../field';
 import type { Decode } from './decode';
 import { framed } from './framing';
-import { withChannels, type Raster } from './raster';
+import type { Raster } from './raster';
 
 export interface EncodedPictures extends Pick<Field, 'name' | 'file' | 'records' | 'place'> {
   bytes(row: number): Uint8Array;
@@ -49,7 +49,7 @@ export function fitPictures(field: Field, pictures: Pictures, fit: PictureFit): 
     const key = framing * field.records + row;
     const known = kept.get(key);
     if (known) return known;
-    const raster = framed(withChannels(pictures.at(row), channels), fit.framings[framing]);
+    const raster = framed(pictures.at(row), channels, fit.framings[framing]);
     if (raster.height !== height || raster.width !== width) {
       const problem = `The image at ${field.place(row)} comes to ${raster.height} × ${raster.width} pixels, and ${height} × ${width} are needed.`;
       throw new InputError(field.file, problem, 'Set "resize" and "crop" to what training did.');
@@ -66,12 +66,8 @@ export function fitPictures(field: Field, pictures: Pictures, fit: PictureFit): 
     fitted: { fit, inFraming },
     isNumeric: () => true,
     copyNumbers(rows, into, offset, stride) {
-      for (let record = 0; record < rows.length; record++) {
-        const pixels = pixelsOf(rows[record], framing);
-        let to = offset + record * stride;
-        for (let channel = 0; channel < channels; channel++)
-          for (let from = channel; from < size; from += channels) into[to++] = pixels[from];
-      }
+      for (let record = 0; record < rows.length; record++)
+        into.set(pixelsOf(rows[record], framing), offset + record * stride);
     },
   });
   return inFraming(0);

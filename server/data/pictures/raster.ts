@@ -7,25 +7,26 @@ export interface Raster {
   pixels: Uint8Array;
 }
 
+/** The same, with one whole channel after another. */
+export type Planes = Raster;
+
 /** As Pillow's convert to L, RGB or RGBA: alpha is dropped, not blended. */
-export function withChannels(raster: Raster, wanted: number): Raster {
-  const { height, width, channels, pixels } = raster;
-  if (channels === wanted) return raster;
-  const converted = new Uint8Array(height * width * wanted);
-  const step = channels >= 3 ? 1 : 0;
-  for (let from = 0, to = 0; to < converted.length; from += channels, to += wanted) {
-    const red = pixels[from];
-    const green = pixels[from + step];
-    const blue = pixels[from + 2 * step];
-    if (wanted === 1) {
+export function planesOf({ height, width, channels, pixels }: Raster, wanted: number): Planes {
+  const area = height * width;
+  const planes = new Uint8Array(wanted * area);
+  const isColour = channels >= 3;
+  for (let plane = 0; plane < wanted; plane++) {
+    const into = planes.subarray(plane * area, (plane + 1) * area);
+    if (wanted === 1 && isColour) {
       // The ITU-R 601 weights, in 16 bits.
-      converted[to] = (red * 19595 + green * 38470 + blue * 7471 + 0x8000) >> 16;
-      continue;
+      for (let at = 0, from = 0; at < area; at++, from += channels)
+        into[at] = (pixels[from] * 19595 + pixels[from + 1] * 38470 + pixels[from + 2] * 7471 + 0x8000) >> 16;
+    } else if (plane === 3 && channels % 2 === 1) {
+      into.fill(255);
+    } else {
+      const channel = plane === 3 ? channels - 1 : isColour ? plane : 0;
+      for (let at = 0, from = channel; at < area; at++, from += channels) into[at] = pixels[from];
     }
-    converted[to] = red;
-    converted[to + 1] = green;
-    converted[to + 2] = blue;
-    if (wanted === 4) converted[to + 3] = channels === 2 ? pixels[from + 1] : 255;
   }
-  return { height, width, channels: wanted, pixels: converted };
+  return { height, width, channels: wanted, pixels: planes };
 }
