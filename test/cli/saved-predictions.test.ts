@@ -79,6 +79,7 @@ test('losses alone prove a leak, but never safety', () => {
   const { verdict, checks } = audited(PAIR, { 'a.csv': losses(TRAIN, 3), 'b.csv': losses(TEST) }, []);
   assert.equal(verdict.risk, 'high');
   assert.match(checks.find(({ id }) => id === 'membership.entropy')?.reason ?? '', /only its losses/);
+  assert.match(verdict.reasons.join(), /Only losses were saved, so the set-up/);
 });
 
 for (const [fault, a, b, doubt] of [

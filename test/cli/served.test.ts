@@ -140,6 +140,20 @@ test('tokens reach the server, and no report or message', async () => {
   for (const text of [...stored, passed.stdout, passed.stderr, echoed, inAddress]) assert.ok(!text.includes('s3cr3t'));
 });
 
+test('"tokenHeader" carries the bare token, which is refused over plain HTTP beyond loopback', async () => {
+  const { origin, seen } = await serveSafe({
+    intercept: ({ headers }, response) =>
+      (headers['x-api-key'] !== TOKEN || 'authorization' in headers) && Boolean(response.writeHead(401).end()),
+  });
+  const env = { TELLTALE_TOKEN: TOKEN };
+  // This reaches the same server, under an address that does not count as loopback.
+  const mapped = origin.replace('127.0.0.1', '[::ffff:7f00:1]');
+  assert.match((await run({ url: mapped + V2 }, ['--allow-host', mapped], {}, env)).refusal(), /unencrypted/);
+  assert.equal(seen.requests, 0);
+  const report = (await run({ url: origin + V2, tokenHeader: 'X-API-Key' }, FEW, {}, env)).report();
+  assert.equal(answered(report)?.status, 'passed');
+});
+
 test("MindSpore's error for a whole request is shown, though it comes with HTTP 200", async () => {
   const { origin } = await serveSafe();
   assert.match(

@@ -14,7 +14,7 @@ import numpy as np
 import onnxruntime
 import pytest
 import torch
-from sklearn import ensemble, linear_model, neighbors, pipeline, preprocessing, svm
+from sklearn import compose, ensemble, linear_model, neighbors, pipeline, preprocessing, svm
 
 HELPER = Path(__file__).parents[2] / "server" / "python"
 sys.path.append(str(HELPER))
@@ -89,6 +89,10 @@ SCRIPTS = {
     + "import argparse\np = argparse.ArgumentParser()\np.add_argument('--scale', default=3.0)\nargs = p.parse_args()\n"
     + "model = Net(7, 2, scale=args.scale)"
     + SAVE,
+    "options that the checkpoint kept under other names": SCALED
+    + "import argparse\np = argparse.ArgumentParser()\np.add_argument('--gain', type=float, default=1.0)\n"
+    + "args = p.parse_args(['--gain', '3'])\nmodel = Net(7, 2, scale=args.gain)\n"
+    + "torch.save({'model': model.state_dict(), 'args': args}, 'model.pt')",
     "whole module of __main__": SCALED + "model = Net(7, 2, scale=2.0)\ntorch.save(model, 'model.pt')",
     "old format": SCALED + "model = Net(7, 2)\ntorch.save(model, 'model.pt', _use_new_zipfile_serialization=False)",
     "plain pickle": SCALED
@@ -173,10 +177,49 @@ def test_image_size_comes_from_the_data_or_is_asked(tmp_path, monkeypatch):
 
 
 def test_export_that_answers_otherwise_is_refused(tmp_path, monkeypatch):
-    script = SCALED.replace("* self.scale", "* torch.rand_like(x[:, :1])") + "model = Net(7, 2)" + SAVE
+    script = SCALED.replace("* self.scale", "* (1 + torch.onnx.is_in_onnx_export())") + "model = Net(7, 2)" + SAVE
     trained_by(tmp_path, monkeypatch, script)
     with pytest.raises(errors.Refusal, match="answers differently"):
         converted(tmp_path / "model.pt")
+
+
+@pytest.mark.parametrize("layer", [torch.nn.BatchNorm1d(7), torch.nn.Dropout()], ids=["batch norm", "dropout"])
+@pytest.mark.parametrize("form", ["traced", "exported"])
+def test_network_frozen_in_training_mode_is_refused(tmp_path, layer, form):
+    model, example = torch.nn.Sequential(torch.nn.Linear(7, 7), layer, torch.nn.Linear(7, 2)), (torch.randn(4, 7),)
+    if form == "traced":
+        torch.jit.trace(model, example, check_trace=False).save(tmp_path / "model.pt2")
+    else:
+        torch.export.save(torch.export.export(model, example), tmp_path / "model.pt2")
+    with pytest.raises(errors.Refusal, match="training mode"):
+        converted(tmp_path / "model.pt2")
+
+
+def test_pipeline_is_not_fed_the_columns_that_it_drops_and_its_forest_routes_missing_values(tmp_path):
+    x, y = checkpoints.write_tables(tmp_path)
+    first, second = kept = list(x.columns[:2])
+    x = x.assign(name=[f"person {at}" for at in range(len(x))], **{first: x[first].mask(y == 1)})
+    picker = compose.make_column_transformer(("passthrough", kept))
+    model = pipeline.make_pipeline(picker, ensemble.RandomForestClassifier(5, random_state=0)).fit(x, y)
+    (tmp_path / "model.pkl").write_bytes(pickle.dumps(model))
+    columns = [{"name": n, "shape": [], "isNumeric": n != "name", "values": x[n].tolist()} for n in x]
+    converted(tmp_path / "model.pkl", sample={"fields": columns})
+    session = onnxruntime.InferenceSession(tmp_path / "out" / "model.onnx")
+    found = session.run(None, {name: x[[name]].to_numpy(np.float32) for name in (first, second)})[-1]
+    np.testing.assert_allclose(found, model.predict_proba(x), atol=1e-5)
+
+
+@pytest.mark.parametrize("scaler", ["StandardScaler", "MinMaxScaler", "RobustScaler", "MaxAbsScaler"])
+def test_scaled_whole_numbers_that_lie_on_a_split_keep_their_side(tmp_path, scaler):
+    random = np.random.default_rng(0)
+    x, y = random.integers(18, 90, (200, 3)).astype(float), random.integers(2, size=200)
+    forest = ensemble.RandomForestClassifier(10, random_state=0)
+    model = pipeline.make_pipeline(getattr(preprocessing, scaler)(), forest).fit(x, y)
+    (tmp_path / "model.pkl").write_bytes(pickle.dumps(model))
+    converted(tmp_path / "model.pkl")
+    session = onnxruntime.InferenceSession(tmp_path / "out" / "model.onnx")
+    found = session.run(None, {"input": x.astype(np.float32)})[-1]
+    np.testing.assert_allclose(found, model.predict_proba(x), atol=1e-5)
 
 
 def estimators():

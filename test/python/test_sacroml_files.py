@@ -147,3 +147,5 @@ def test_data_frames_keep_their_columns_and_named_labels(tmp_path):
     Target(model=model, **arrays).save(str(tmp_path / "target"))
     report = audit(tmp_path, "target", "--trust", *QUICK)
     assert report["model"]["testAccuracy"] == pytest.approx(model.score(frame[200:], names[200:]))
+    assert report["settings"]["label"] == "label"
+    assert report["references"]["trainable"]

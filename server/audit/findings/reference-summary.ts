@@ -1,12 +1,13 @@
 import { liraCheck } from '../../checks/membership/calibrated/checks';
 import type { Explaining, ReferenceSummary } from '../../protocol/report';
 import type { Step } from '../plan';
+import { isRefittable } from '../references/refit';
 import type { Basis } from '../report';
 import type { Outcome } from '../run-check';
 
 /** What a deeper audit would start from. */
 export function referenceSummary(
-  { references, settings }: Basis,
+  { references, settings, target }: Basis,
   plan: Step[],
   outcomes: Outcome[],
   explaining: Explaining | undefined,
@@ -21,5 +22,6 @@ export function referenceSummary(
   );
   // Where training was never tried, the explainers have already found out whether the model has gradients.
   const hasGradients = explaining?.methods.some(({ method, unavailable }) => method === 'gradient' && !unavailable);
-  return { ...summary, trainable: Boolean(hasGradients) && (!wasPlanned || ranOutOfTime) };
+  const canTrain = Boolean(hasGradients) || isRefittable(target.model.origin);
+  return { ...summary, trainable: canTrain && (!wasPlanned || ranOutOfTime) };
 }

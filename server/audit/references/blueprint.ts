@@ -38,7 +38,9 @@ export async function blueprintOf(
 ): Promise<{ blueprint: Blueprint; signals(): Promise<Signals> }> {
   const { model, train, predictions } = target;
   if (!model.program)
-    throw new Untrainable('Telltale cannot train them without the model file. Supply your own with "referenceScores".');
+    throw new Untrainable(
+      'Telltale cannot train reference models without the model file. Supply your own with "referenceScores".',
+    );
   const stored = netOf(model.file, model.program);
   logitsIn(stored, target);
   const fixed = train.slots.map(({ batch }) => batch).find((batch) => batch !== 'any') ?? 1;

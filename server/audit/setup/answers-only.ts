@@ -8,7 +8,8 @@ export const LOSSES_ALONE: SetupResult = {
   id: 'setup.fit',
   title: 'Does the model fit its training data?',
   status: 'doubtful',
-  message: 'Losses alone cannot show this. Computed with the wrong labels or preprocessing, they would hide any leak.',
+  message:
+    'Only losses were saved, so the set-up could not be checked. With the wrong labels or preprocessing, they would hide a leak.',
   remedy: "Save the model's probabilities or logits, with the true labels, and audit those.",
 };
 

@@ -27,6 +27,8 @@ const NO_ANSWERS: AnswerKey = {
 const WITHOUT_RECORDS =
   'The records themselves were not given, so the two sets were compared by their labels alone, overlap was sought only ' +
   'among the outputs, and the model was not compared with a trivial one.';
+const LOSSES_WITHOUT_RECORDS =
+  'The records themselves were not given, so the two sets were not compared, and overlap was sought only among the losses.';
 
 /** A model known only by what it once said. The first of `files` stands for it. */
 export function savedSubject(files: FileDigest[], saved: SavedOutputs): Subject {
@@ -97,7 +99,7 @@ function savedTarget(model: OnnxModel, saved: SavedOutputs, sets: RecordSets, op
     predictWith: async () => undefined,
     access: areLosses ? 'saved-losses' : 'saved-outputs',
     setup: doubts.filter((doubt) => doubt !== undefined),
-    unchecked: hasRecords ? [] : [WITHOUT_RECORDS],
+    unchecked: hasRecords ? [] : [areLosses ? LOSSES_WITHOUT_RECORDS : WITHOUT_RECORDS],
   };
 }
 

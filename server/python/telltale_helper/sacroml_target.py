@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import importlib.util
 import pickle
+import re
 import sys
 from pathlib import Path
 from typing import Any
 
 from .errors import Refusal, loading, refusing, require
 
-LABEL = "telltale_label"
 SETS = ("train", "test")
 
 
@@ -27,8 +27,9 @@ def run(request: dict[str, Any]) -> dict[str, Any]:
         inputs = "X" if "X_train" in arrays else "proba"
         sets = [(arrays[f"{inputs}_{name}"], arrays[f"y_{name}"]) for name in SETS]
     with refusing("Its arrays are not records with labels", "Save the target again with NumPy arrays."):
-        train, test = (_save(Path(request["folder"]), name, *sets[at]) for at, name in enumerate(SETS))
-    return {"train": train[0], "test": test[0], "features": train[1], "label": LABEL}
+        label = _label_name(getattr(sets[0][0], "columns", []))
+        train, test = (_save(Path(request["folder"]), name, label, *sets[at]) for at, name in enumerate(SETS))
+    return {"train": train[0], "test": test[0], "features": train[1], "label": label}
 
 
 def _load(path: Path) -> Any:
@@ -70,7 +71,16 @@ def _subsets(handler: Any, indices: list[Any]) -> list[tuple[Any, Any]]:
     return sets
 
 
-def _save(folder: Path, name: str, records: Any, labels: Any) -> tuple[str, list[str]]:
+def _label_name(columns: Any) -> str:
+    """Telltale matches names whatever their case and spacing, so it must be unlike every column in more than those."""
+    taken = {re.sub(r"[\W_]+", "", str(column).lower()) for column in columns}
+    name = "label"
+    while name.replace("_", "") in taken:
+        name = f"true_{name}"
+    return name
+
+
+def _save(folder: Path, name: str, label: str, records: Any, labels: Any) -> tuple[str, list[str]]:
     """Returns the file and the names of its inputs. A data frame keeps its columns, which a pipeline may ask for."""
     import numpy as np
 
@@ -82,9 +92,9 @@ def _save(folder: Path, name: str, records: Any, labels: Any) -> tuple[str, list
         raise Refusal(f"Its {name} set has {len(records)} records and {len(labels)} labels.", "Save the target again.")
     if hasattr(records, "columns"):
         path = folder / f"{name}.csv"
-        records.assign(**{LABEL: labels}).to_csv(path, index=False)
+        records.assign(**{label: labels}).to_csv(path, index=False)
         return str(path), [str(column) for column in records.columns]
     records = np.asarray(records)
     path = folder / f"{name}.npz"
-    np.savez(path, x=records.astype(float) if records.dtype.kind in "OU" else records, **{LABEL: labels})
+    np.savez(path, x=records.astype(float) if records.dtype.kind in "OU" else records, **{label: labels})
     return str(path), ["x"]

@@ -57,7 +57,7 @@ def _check(job: Job, model: Any, inputs: Any, graph: Any) -> None:
 
     made_up = made_up_columns(inputs, model, graph)
     compare(made_up, scores_of(model, inputs.table(made_up)))
-    real, expected = real_columns(inputs, job.fields), None
+    real, expected = real_columns(inputs, job.fields, graph), None
     # Records that the model itself refuses are not its data, which the audit will say in better words.
     with contextlib.suppress(ValueError, TypeError):
         expected = real and scores_of(model, inputs.table(real))

@@ -12,10 +12,19 @@ from .inputs import Inputs
 MADE_UP = 300
 
 
-def real_columns(inputs: Inputs, fields: list[dict[str, Any]]) -> list[Any] | None:
+def real_columns(inputs: Inputs, fields: list[dict[str, Any]], graph: Any) -> list[Any] | None:
     """Training records, where their columns can be told: by name, or as all but a first or last column of labels."""
     fields = [field for field in fields if "values" in field]
     by_name = {_loose(field["name"]): field for field in fields}
+    if fields and inputs.by_column and len(graph.input) < inputs.width:
+        # The columns that it drops may hold anything, or be absent.
+        zeros = {
+            "isNumeric": True,
+            "shape": [],
+            "values": [0] * (len(fields[0]["values"]) // np.prod(fields[0]["shape"], dtype=int)),
+        }
+        read = {_loose(given.name) for given in graph.input}
+        by_name.update({name: zeros for name in map(_loose, inputs.columns) if name not in read})
     if inputs.names and all(_loose(name) in by_name for name in inputs.names):
         chosen = [by_name[_loose(name)] for name in inputs.names]
     elif len(fields) in (inputs.width, inputs.width + 1):

@@ -23,6 +23,8 @@ def to_onnx(fitted: Any, inputs: Inputs) -> Any:
     from skl2onnx import convert_sklearn
     from skl2onnx.common.data_types import FloatTensorType, StringTensorType
 
+    from .scalers import exact_scalers
+
     last = last_step(model)
     options: dict[str, Any] = {}
     if library_of(last) != "scikit-learn":
@@ -41,9 +43,17 @@ def to_onnx(fitted: Any, inputs: Inputs) -> Any:
     types = by_column if inputs.by_column else [("input", FloatTensorType([None, inputs.width]))]
     opsets = {"": OPSET, "ai.onnx.ml": ML_OPSET}
     proto = convert_sklearn(
-        model, "model", types, options={id(last): options} if options else None, target_opset=opsets
+        model,
+        "model",
+        types,
+        options={id(last): options} if options else None,
+        target_opset=opsets,
+        custom_conversion_functions=exact_scalers(model),
     )
     _restore_names(proto.graph, [name for name, _ in types])
+    _route_missing_values(proto.graph, last)
+    if inputs.by_column and inputs.names:
+        _drop_unread_inputs(proto.graph)
     return proto
 
 
@@ -88,6 +98,27 @@ def _register(booster: Any) -> None:
     shapes = getattr(shape_calculator, f"calculate_linear_{kind}_output_shapes")
     options = {"nocl": [True, False], "zipmap": [True, False, "columns"]} if kind == "classifier" else {"split": None}
     update_registered_converter(type(booster), type(booster).__name__, shapes, converter, options=options)
+
+
+def _route_missing_values(graph: Any, estimator: Any) -> None:
+    """scikit-learn's trees learn which way a missing value goes, and skl2onnx sends them all to the right."""
+    from sklearn.ensemble._forest import BaseForest
+
+    members = estimator.estimators_ if isinstance(estimator, BaseForest) else [estimator]
+    ensembles = [node for node in graph.node if node.op_type.startswith("TreeEnsemble")]
+    if len(ensembles) != 1 or not hasattr(getattr(members[0], "tree_", None), "missing_go_to_left"):
+        return
+    goes_left = [member.tree_.missing_go_to_left for member in members]
+    parts = {attribute.name: attribute for attribute in ensembles[0].attribute}
+    nodes = zip(parts["nodes_treeids"].ints, parts["nodes_nodeids"].ints)  # noqa: B905
+    parts["nodes_missing_value_tracks_true"].ints[:] = [int(goes_left[tree][node] == 1) for tree, node in nodes]
+
+
+def _drop_unread_inputs(graph: Any) -> None:
+    """A column that the pipeline drops, such as a name, would otherwise have to be fed, and as a number."""
+    read = {name for node in graph.node for name in node.input}
+    for unread in [given for given in graph.input if given.name not in read]:
+        graph.input.remove(unread)
 
 
 def _restore_names(graph: Any, names: list[str]) -> None:

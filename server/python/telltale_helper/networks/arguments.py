@@ -29,7 +29,8 @@ def argument_sets(job: Job, builder: Any, saved: Any, weights: dict[str, Any]) -
     recorded = _recorded(saved, named, takes_any=any(p.kind is p.VAR_KEYWORD for p in signature.values()))
     required = {name: UNKNOWN for name, default in named.items() if default is inspect.Parameter.empty}
     workspace, name = job.code.workspace, str(job.model_class)
-    calls = calls_of(name, list(named), workspace, workspace.source) if workspace.source else []
+    options = {name: value for key in reversed(SAVED_UNDER) for name, value in _entries(saved, key).items()}
+    calls = calls_of(name, list(named), workspace, workspace.source, options) if workspace.source else []
     job.code.used.update({str(path): sha256_of(path) for path, _ in calls})
     for called in [arguments for _, arguments in calls] or [{}]:
         arguments = {**required, **called, **recorded, **job.model_arguments}
@@ -53,8 +54,7 @@ def _recorded(saved: Any, named: dict[str, Any], takes_any: bool) -> dict[str, A
         return {}
     found = {name: saved[name] for name in named if isinstance(saved.get(name), (int, float, str, list, tuple))}
     for key in reversed(SAVED_UNDER):
-        group = saved.get(key)
-        values = group if isinstance(group, Mapping) else getattr(group, "__dict__", {})
+        group, values = saved.get(key), _entries(saved, key)
         is_lightning = key == "hyper_parameters"
         found.update({k: v for k, v in values.items() if k in named or (takes_any and is_lightning and k[0] != "_")})
         # The constructor may take the whole configuration as one argument.
@@ -62,6 +62,11 @@ def _recorded(saved: Any, named: dict[str, Any], takes_any: bool) -> dict[str, A
         if group is not None and whole in named and whole not in values:
             found[whole] = group
     return found
+
+
+def _entries(saved: Any, key: str) -> Mapping[str, Any]:
+    group = saved.get(key) if isinstance(saved, Mapping) else None
+    return group if isinstance(group, Mapping) else getattr(group, "__dict__", {})
 
 
 def _sizes_from_weights(

@@ -7,7 +7,7 @@ from typing import Any
 
 import torch
 
-from ..agreement import onnx_outputs, require_agreement
+from ..agreement import TOLERANCE, onnx_outputs, require_agreement
 from ..channel import progress
 from ..errors import Refusal, converting, require
 from ..job import Job
@@ -20,6 +20,8 @@ TRACED, CHECKED = 2, 16
 def export_module(job: Job, model: Any, example: Example) -> None:
     progress("Converting the model to ONNX")
     torch.manual_seed(0)
+    with converting():
+        _require_inference_mode(model, example(CHECKED))
     has_both = "dynamo" in inspect.signature(torch.onnx.export).parameters
     try:
         # The tracer is many times quicker than torch.export, and needs one package fewer.
@@ -41,8 +43,10 @@ def export_program(job: Job, program: Any) -> None:
     with converting():
         import onnx
 
-        torch.onnx.export(program, (), str(job.onnx_file), dynamo=True)
         arguments, keywords = program.example_inputs
+        if len(arguments) == 1 and not keywords and torch.is_tensor(arguments[0]):
+            _require_inference_mode(program.module(), _another(arguments[0]))
+        torch.onnx.export(program, (), str(job.onnx_file), dynamo=True)
         arguments = [_another(value) for value in arguments]
         keywords = {name: _another(value) for name, value in keywords.items()}
         names = [taken.name for taken in onnx.load(job.onnx_file, load_external_data=False).graph.input]
@@ -65,6 +69,23 @@ def _export(job: Job, model: Any, example: Example, **options: Any) -> None:
             model, (example(TRACED),), str(job.onnx_file), input_names=["input"], output_names=names, **options
         )
         _check(job, output, {"input": batch.numpy()})
+
+
+def _require_inference_mode(model: Any, batch: torch.Tensor) -> None:
+    """`eval()` cannot undo a training mode that was traced in, and the ONNX form would copy it faithfully."""
+    if batch.dim() < 2:
+        return
+    alone = batch[:1].expand_as(batch).clone()
+    with torch.no_grad():
+        first, second = (tensors_in(model(records))[0] for records in (batch, alone))
+    if first.shape[:1] != batch.shape[:1] or not first.is_floating_point():
+        return
+    room = TOLERANCE * float(first.nan_to_num(0, 0, 0).abs().max())
+    if not torch.allclose(first[0], second[0], atol=room, equal_nan=True):
+        raise Refusal(
+            "Its answer for a record changes from batch to batch, as when dropout or batch norm is in training mode.",
+            "Call model.eval() before you trace or export it, and pass training=self.training to F.dropout.",
+        )
 
 
 def _check(job: Job, output: Any, feeds: dict[str, Any]) -> None:

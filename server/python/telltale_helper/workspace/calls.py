@@ -14,8 +14,13 @@ UNKNOWN: Any = object()
 DEEPEST = 8
 
 
-def calls_of(name: str, parameters: list[str], workspace: Workspace, home: Path) -> list[tuple[Path, dict[str, Any]]]:
-    """Those in a file that names the checkpoint come first, then those beside the definition."""
+def calls_of(
+    name: str, parameters: list[str], workspace: Workspace, home: Path, options: dict[str, Any]
+) -> list[tuple[Path, dict[str, Any]]]:
+    """Those in a file that names the checkpoint come first, then those beside the definition.
+
+    `options` are those of the training run, where the checkpoint kept them.
+    """
     found = []
     for path in dict.fromkeys([home, *workspace.mentioning(name)]):
         tree = tree_of(path)
@@ -23,17 +28,17 @@ def calls_of(name: str, parameters: list[str], workspace: Workspace, home: Path)
             continue
         for call in calls_in(tree):
             if last_name(call.func) == name:
-                found.append((path, _arguments(call, parameters, tree)))
+                found.append((path, _arguments(call, parameters, tree, options)))
     saving = workspace.mentioning(workspace.checkpoint.name)
     return [call for call in found if call[0] in saving] or found
 
 
-def _arguments(call: ast.Call, parameters: list[str], tree: ast.Module) -> dict[str, Any]:
+def _arguments(call: ast.Call, parameters: list[str], tree: ast.Module, options: dict[str, Any]) -> dict[str, Any]:
     if any(isinstance(argument, ast.Starred) for argument in call.args):
         return dict.fromkeys(parameters, UNKNOWN)
-    given = {name: _value(argument, tree, 0) for name, argument in zip(parameters, call.args)}  # noqa: B905
+    given = {name: _value(argument, tree, options) for name, argument in zip(parameters, call.args)}  # noqa: B905
     for keyword in call.keywords:
-        value = _value(keyword.value, tree, 0)
+        value = _value(keyword.value, tree, options)
         if keyword.arg:
             given[keyword.arg] = value
         else:
@@ -41,26 +46,30 @@ def _arguments(call: ast.Call, parameters: list[str], tree: ast.Module) -> dict[
     return given
 
 
-def _value(node: ast.expr, tree: ast.Module, depth: int) -> Any:
-    """Follows literals through constants, arithmetic and the defaults of argparse."""
+def _value(node: ast.expr, tree: ast.Module, options: dict[str, Any], depth: int = 0) -> Any:
+    """Follows literals through constants, arithmetic, the run's options and the defaults of argparse."""
     if depth > DEEPEST:
         return UNKNOWN
     try:
         return ast.literal_eval(node)
     except (ValueError, TypeError):
         pass
+    # As in `args.activation` or `config["activation"]`.
+    option = getattr(node.slice, "value", None) if isinstance(node, ast.Subscript) else getattr(node, "attr", None)
+    if option in options:
+        return options[option]
     if isinstance(node, ast.BinOp) and isinstance(node.op, (ast.Mult, ast.Add)):
-        left, right = (_value(side, tree, depth + 1) for side in (node.left, node.right))
+        left, right = (_value(side, tree, options, depth + 1) for side in (node.left, node.right))
         if isinstance(left, int) and isinstance(right, int):
             return left * right if isinstance(node.op, ast.Mult) else left + right
     if isinstance(node, (ast.List, ast.Tuple)):
-        items = [_value(item, tree, depth + 1) for item in node.elts]
+        items = [_value(item, tree, options, depth + 1) for item in node.elts]
         return UNKNOWN if UNKNOWN in items else items
     if isinstance(node, ast.Subscript):
-        whole, key = (_value(part, tree, depth + 1) for part in (node.value, node.slice))
+        whole, key = (_value(part, tree, options, depth + 1) for part in (node.value, node.slice))
         return whole.get(key, UNKNOWN) if isinstance(whole, dict) and isinstance(key, str) else UNKNOWN
     sources = _definitions(last_name(node), tree) if last_name(node) else []
-    return _value(sources[0], tree, depth + 1) if len(sources) == 1 else UNKNOWN
+    return _value(sources[0], tree, options, depth + 1) if len(sources) == 1 else UNKNOWN
 
 
 def _definitions(name: str, tree: ast.Module) -> list[ast.expr]:
