@@ -93,6 +93,10 @@ SCRIPTS = {
     + "import argparse\np = argparse.ArgumentParser()\np.add_argument('--gain', type=float, default=1.0)\n"
     + "args = p.parse_args(['--gain', '3'])\nmodel = Net(7, 2, scale=args.gain)\n"
     + "torch.save({'model': model.state_dict(), 'args': args}, 'model.pt')",
+    "options that the class reads from the script": SCALED.replace("* self.scale", "* args.gain")
+    + "import argparse, sys\np = argparse.ArgumentParser()\np.add_argument('--gain', type=float, default=1.0)\n"
+    + "args = p.parse_args(['--gain', '3'] if sys.argv == ['train.py'] else [])\nmodel = Net(7, 2)\n"
+    + "torch.save({'model': model.state_dict(), 'args': vars(args)}, 'model.pt')",
     "whole module of __main__": SCALED + "model = Net(7, 2, scale=2.0)\ntorch.save(model, 'model.pt')",
     "old format": SCALED + "model = Net(7, 2)\ntorch.save(model, 'model.pt', _use_new_zipfile_serialization=False)",
     "plain pickle": SCALED

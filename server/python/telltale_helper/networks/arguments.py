@@ -29,8 +29,7 @@ def argument_sets(job: Job, builder: Any, saved: Any, weights: dict[str, Any]) -
     recorded = _recorded(saved, named, takes_any=any(p.kind is p.VAR_KEYWORD for p in signature.values()))
     required = {name: UNKNOWN for name, default in named.items() if default is inspect.Parameter.empty}
     workspace, name = job.code.workspace, str(job.model_class)
-    options = {name: value for key in reversed(SAVED_UNDER) for name, value in _entries(saved, key).items()}
-    calls = calls_of(name, list(named), workspace, workspace.source, options) if workspace.source else []
+    calls = calls_of(name, list(named), workspace, workspace.source, job.code.options) if workspace.source else []
     job.code.used.update({str(path): sha256_of(path) for path, _ in calls})
     for called in [arguments for _, arguments in calls] or [{}]:
         arguments = {**required, **called, **recorded, **job.model_arguments}
@@ -62,6 +61,12 @@ def _recorded(saved: Any, named: dict[str, Any], takes_any: bool) -> dict[str, A
         if group is not None and whole in named and whole not in values:
             found[whole] = group
     return found
+
+
+def options_in(saved: Any) -> dict[str, Any]:
+    """What the checkpoint kept of its run's options. The run may have had a GPU, and the helper uses none."""
+    options = {name: value for key in reversed(SAVED_UNDER) for name, value in _entries(saved, key).items()}
+    return {**options, "device": "cpu"} if "device" in options else options
 
 
 def _entries(saved: Any, key: str) -> Mapping[str, Any]:

@@ -13,7 +13,7 @@ from ..errors import Refusal, refusing
 from ..job import Job
 from ..workspace.slices import reaches_training
 from ..workspace.source import tree_of
-from .arguments import GIVE_ARGUMENTS, argument_sets
+from .arguments import GIVE_ARGUMENTS, argument_sets, options_in
 
 USUAL_KEYS = ("state_dict", "model_state_dict", "model", "model_state", "net", "network", "weights")
 #: What DataParallel, torch.compile and Opacus put in the names of weights.
@@ -40,6 +40,7 @@ def restore(job: Job, saved: Any, weights: dict[str, Any]) -> tuple[torch.nn.Mod
     name = job.model_class
     if name is None:
         raise Refusal("It holds weights alone, and nothing says which class they belong to.", NAME_CLASS)
+    job.code.options = options_in(saved)
     with refusing(f'"{name}" could not be loaded', NAME_CLASS):
         builder = _builder(job, name)
     if isinstance(builder, torch.nn.Module):

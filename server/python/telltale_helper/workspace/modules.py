@@ -3,6 +3,7 @@
 from __future__ import annotations
 import __future__
 
+import argparse
 import ast
 import builtins
 import os
@@ -14,7 +15,7 @@ from typing import Any
 
 from ..errors import MissingModules, Refusal, Unsettled, brief
 from .search import Workspace, sha256_of
-from .slices import in_context, names_read, slice_for
+from .slices import bound_by, in_context, names_read, slice_for
 from .source import tree_of
 
 
@@ -28,6 +29,8 @@ class UserCode:
         self.failures: list[BaseException] = []
         #: Every file that had a say in the model, with its hash.
         self.used: dict[str, str] = {}
+        #: The training run's options, where the checkpoint kept them.
+        self.options: dict[str, Any] = {}
 
     def get(self, path: Path, name: str) -> Any:
         """`main.model` is the variable `model` of the function `main`."""
@@ -105,6 +108,10 @@ class _Module(ModuleType):
             if statement not in self.__done:
                 self.__done.add(statement)
                 self.__run(in_context(self.__body, statement))
+                # A class may read the script's `args`, which have just been parsed from an empty command line.
+                for value in map(vars(self).get, bound_by(statement)):
+                    if isinstance(value, argparse.Namespace):
+                        vars(value).update(self.__code.options)
 
     def __run(self, statement: ast.stmt) -> None:
         flags = __future__.annotations.compiler_flag
