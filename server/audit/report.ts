@@ -122,7 +122,7 @@ export function buildReport(basis: Basis, outcomes: Outcome[], provisional: bool
     setup,
     attacks: attacks.map(({ result }) => result),
     slices,
-    evidence: overviewOf(attacks, predictions),
+    evidence: overviewOf(attacks, predictions, target.access === 'saved-losses'),
     checks,
   };
   return [report, attacks];

@@ -76,9 +76,10 @@ test('a leak is found, and a whole audit skips what it cannot run', () => {
 
 test('losses alone prove a leak, but never safety', () => {
   assertSame(audited(PAIR, { 'a.csv': losses(TRAIN), 'b.csv': losses(TEST) }), 'inconclusive');
-  const { verdict, checks } = audited(PAIR, { 'a.csv': losses(TRAIN, 3), 'b.csv': losses(TEST) }, []);
+  const { verdict, checks, evidence } = audited(PAIR, { 'a.csv': losses(TRAIN, 3), 'b.csv': losses(TEST) }, []);
   assert.equal(verdict.risk, 'high');
   assert.match(checks.find(({ id }) => id === 'membership.entropy')?.reason ?? '', /only its losses/);
+  assert.match(JSON.stringify(evidence), /log of the saved loss/);
   assert.match(verdict.reasons.join(), /Only losses were saved, so the set-up/);
 });
 

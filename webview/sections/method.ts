@@ -50,7 +50,7 @@ function dataFold({ data: { train, test, label, notes } }: Report): HTMLElement 
   );
 }
 
-function preprocessingFold({ data: { preprocessing } }: Report): HTMLElement {
+function preprocessingFold({ model, data: { preprocessing } }: Report): HTMLElement {
   const { name, description, detected, tried } = preprocessing;
   const detection = tried.length > 1 ? 'Of those tried, it fits the training records best.' : 'Chosen by Telltale.';
   const choice = detected
@@ -63,6 +63,8 @@ function preprocessingFold({ data: { preprocessing } }: Report): HTMLElement {
   ]);
   const columns = [{ label: 'Tried' }, { label: 'Accuracy', numeric: true }, { label: 'Loss', numeric: true }];
   const gist = description.charAt(0).toUpperCase() + description.slice(1);
+  if (model.access?.startsWith('saved-'))
+    return fold('Preprocessing', gist, () => facts([['Choice', 'No model was run.']]));
   return fold('Preprocessing', tried.length > 0 ? `${gist} (detected)` : gist, () => [
     facts([
       ['Setting', element('code', {}, name)],

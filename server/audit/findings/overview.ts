@@ -10,8 +10,10 @@ const CURVE_POINTS = 160;
 const BINS = 36;
 
 /** `attacks` comes strongest first. */
-export function overviewOf(attacks: Attack[], predictions: Predictions): Evidence[] {
-  return attacks.length === 0 ? [] : [keyFigures(attacks), rocCurves(attacks), scoreHistogram(attacks, predictions)];
+export function overviewOf(attacks: Attack[], predictions: Predictions, areLosses: boolean): Evidence[] {
+  return attacks.length === 0
+    ? []
+    : [keyFigures(attacks), rocCurves(attacks), scoreHistogram(attacks, predictions, areLosses)];
 }
 
 function keyFigures(attacks: Attack[]): Figures {
@@ -78,7 +80,7 @@ function curvePoints({ found, accused, members, nonMembers }: Roc): { x: number[
   };
 }
 
-function scoreHistogram(attacks: Attack[], { members, confidence, task }: Predictions): Histogram {
+function scoreHistogram(attacks: Attack[], { members, confidence, task }: Predictions, areLosses: boolean): Histogram {
   // The loss has a scale that means something; fitted attackers give only ranks.
   const byLoss = attacks.some(({ scores }) => scores === confidence);
   const scores = byLoss ? confidence : attacks[0].scores;
@@ -94,7 +96,7 @@ function scoreHistogram(attacks: Attack[], { members, confidence, task }: Predic
   const lossLabel =
     task === 'classification'
       ? 'Confidence in the true answer (log-odds)'
-      : 'Closeness to the true answer (−log of squared error)';
+      : `Closeness to the true answer (−log of ${areLosses ? 'the saved loss' : 'squared error'})`;
   return {
     kind: 'histogram',
     title: 'Training records against held-out records',
