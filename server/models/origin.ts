@@ -19,6 +19,19 @@ export interface Origin {
   storedRows?(): StoredRows;
 }
 
+/** Arguments that shape no weight may have been read from a script's defaults, so the reader is shown them all. */
+export function rebuildingNotes(origin: Origin | undefined): string[] {
+  const given = origin?.library === 'pytorch' ? Object.entries(origin.hyperparameters) : [];
+  if (given.length === 0) return [];
+  // A checkpoint's hyperparameters can include paths and tokens, which no report should hold.
+  const shown = (name: string, value: unknown): string =>
+    typeof value === 'string' && (!/^[\w,.-]{0,20}$/.test(value) || /token|key|secret|pass/i.test(name))
+      ? '…'
+      : JSON.stringify(value);
+  const call = `${origin?.estimator}(${given.map(([name, value]) => `${name}=${shown(name, value)}`).join(', ')})`;
+  return [`The network was rebuilt as ${call}. If training used other values, set "modelArguments".`];
+}
+
 export interface Forest {
   /** The rows that it was fitted on. For a lone tree, those of a weight above zero. */
   records: number;

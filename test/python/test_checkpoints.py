@@ -198,7 +198,7 @@ import lightning, torch
 from network import Net
 
 class Classifier(lightning.LightningModule):
-    def __init__(self, hidden, temperature=5):
+    def __init__(self, hidden, temperature=5, api_key=""):
         super().__init__()
         self.save_hyperparameters()
         self.net = Net(hidden)
@@ -206,7 +206,7 @@ class Classifier(lightning.LightningModule):
     def forward(self, x):
         return self.net(x) / self.hparams.temperature
 
-model = Classifier(64, temperature=int("1"))
+model = Classifier(64, temperature=int("1"), api_key="s3cr3t")
 model.net.load_state_dict(torch.load("weights.pth"))
 trainer = lightning.Trainer(logger=False)
 trainer.strategy.connect(model)
@@ -216,6 +216,8 @@ trainer.save_checkpoint("last.ckpt")
     report, theirs = (audit(file, *QUICK) for file in (tmp_path / "last.ckpt", export(network, tmp_path / "x.onnx")))
     agree("Checkpoints' membership figures (their ONNX exports)", figures(report), figures(theirs), within=1e-4)
     assert report["settings"]["modelClass"] == "Classifier"
+    assert "Classifier(hidden=64, temperature=1, api_key=…)" in " ".join(report["data"]["notes"])
+    assert "s3cr3t" not in json.dumps(report)
 
 
 def test_folder_of_checkpoints_of_the_same_kind(tmp_path, data):

@@ -6,6 +6,7 @@ import { featuresOf } from '../../models/binding';
 import { candidatesOf, fitPreprocessing, type Candidate, type PreprocessingFit } from '../../models/fit-preprocessing';
 import { firstBrokenRecord, interpret, type Reading } from '../../models/interpret';
 import type { OnnxModel } from '../../models/onnx-model';
+import { rebuildingNotes } from '../../models/origin';
 import type { Predictions } from '../../models/predictions';
 import { Predictor } from '../../models/predictor';
 import { InputError } from '../../protocol/errors';
@@ -109,7 +110,7 @@ export async function prepareTarget(
   const outputs = joined(await outputsFor(train, 0), await outputsFor(test, train.rows.length));
   const { predictions, kind: outputKind } = interpret(reading, outputs, answers, train.rows.length);
 
-  notes.push(...key.notes);
+  notes.push(...key.notes, ...rebuildingNotes(model.origin));
   return { model, train, test, key, outputKind, predictions, preprocessing, statistics, overlap, notes, predictWith };
 }
 
