@@ -7,7 +7,7 @@ import { FLOAT_TYPES, producerOf } from './signature';
 
 /** Rows that a model keeps to measure each new record against. */
 export interface RowStore {
-  kind: 'support vectors' | 'neighbours';
+  kind: 'support vectors' | 'neighbours' | 'kernel rows';
   /** The tensor that they are compared with: the record, after whatever preprocessing the graph holds. */
   input: string;
   /** Row by row. `folder` is where external weights lie. */
@@ -16,8 +16,10 @@ export interface RowStore {
 
 /** The function that skl2onnx writes for KNNImputer. */
 const IMPUTER = 'dist_nan_euclidean';
+const FEWEST_KERNEL_ROWS = 20;
 
-export function rowStoresOf(graph: GraphProto): RowStore[] {
+/** `records` is how many the model was trained on. */
+export function rowStoresOf(graph: GraphProto, records: number): RowStore[] {
   const constants = constantsOf(graph);
   for (const { opType, input, output } of graph.node) {
     const passed = /^(?:Identity|Cast|Transpose)$/.test(opType) && constants.get(input[0]);
@@ -39,7 +41,27 @@ export function rowStoresOf(graph: GraphProto): RowStore[] {
     const whole = node.opType === IMPUTER ? (producerOf(graph, input)?.input[0] ?? input) : input;
     return [{ kind: 'neighbours', input: whole, read: (folder) => valuesOf(matrix, folder) }];
   };
-  return graph.node.flatMap((node) => (node.opType.startsWith('SVM') ? supportVectors(node) : neighbours(node)));
+  const stores = graph.node.flatMap((node) =>
+    node.opType.startsWith('SVM') ? supportVectors(node) : neighbours(node),
+  );
+  return stores.length > 0 ? stores : kernelRows(graph, records);
+}
+
+/** A kernel of dot products looks like a dense layer, but has one unit for each training record, and no bias. */
+function kernelRows(graph: GraphProto, records: number): RowStore[] {
+  const constants = constantsOf(graph);
+  const isBias = (name: string): boolean => {
+    const tensor = constants.get(name);
+    return tensor !== undefined && dimsOf(tensor).includes(records);
+  };
+  return graph.node.flatMap(({ opType, input, output }): RowStore[] => {
+    const turning = opType === 'MatMul' ? producerOf(graph, input[1]) : undefined;
+    const matrix = turning?.opType === 'Transpose' ? constants.get(turning.input[0]) : undefined;
+    if (!matrix || !isMatrix(matrix) || dimsOf(matrix)[0] !== records || records < FEWEST_KERNEL_ROWS) return [];
+    if (graph.node.some((node) => node.opType === 'Add' && node.input.includes(output[0]) && node.input.some(isBias)))
+      return [];
+    return [{ kind: 'kernel rows', input: input[0], read: (folder) => valuesOf(matrix, folder) }];
+  });
 }
 
 /** A Gaussian process divides both the record and its rows by the kernel's length scale before it compares them. */

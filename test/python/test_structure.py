@@ -18,7 +18,7 @@ from scipy.stats import ks_2samp
 from skl2onnx import to_onnx
 from sklearn.compose import make_column_transformer
 from sklearn.datasets import make_classification
-from sklearn.decomposition import PCA
+from sklearn.decomposition import PCA, KernelPCA
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, Matern
@@ -198,8 +198,9 @@ def test_stored_rows_behind_a_pipeline(tmp_path, last):
         make_pipeline(KNNImputer(), LogisticRegression()),
         GaussianProcessRegressor(RBF(2.0), alpha=1.0, optimizer=None),
         GaussianProcessRegressor(Matern(2.0), alpha=1.0, optimizer=None),
+        make_pipeline(StandardScaler(), KernelPCA(3), LogisticRegression()),
     ],
-    ids=["cosine", "imputer", "gaussian process", "matern"],
+    ids=["cosine", "imputer", "gaussian process", "matern", "linear kernel"],
 )
 def test_other_forms_of_neighbours(tmp_path, model):
     x, y = records(2)

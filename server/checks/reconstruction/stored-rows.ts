@@ -17,14 +17,15 @@ export const storedRowsCheck: Check = {
   threat: 'Nothing but the model file.',
   needs: [],
   cost: 'quick',
-  irrelevance({ graph, origin }) {
+  irrelevance({ graph, origin, train }) {
     if (!graph) return 'It needs the model file.';
-    const keepsRows = rowStoresOf(graph).length > 0 || origin?.storedRows !== undefined;
+    const keepsRows = rowStoresOf(graph, train.records).length > 0 || origin?.storedRows !== undefined;
     return keepsRows ? undefined : 'This model keeps no support vectors or neighbours.';
   },
   async run({ specimen }) {
     const searches: Search[] = [];
-    for (const store of specimen.graph ? rowStoresOf(specimen.graph) : []) searches.push(await search(specimen, store));
+    for (const store of specimen.graph ? rowStoresOf(specimen.graph, specimen.train.records) : [])
+      searches.push(await search(specimen, store));
     if (searches.length === 0)
       throw new Error('The model keeps training rows, but they were not found in its ONNX form.');
     // A model of several parts, such as one SVM for each class, keeps a store in each.
