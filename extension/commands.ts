@@ -8,6 +8,7 @@ import { exportReport } from './jobs/export';
 import type { Supervisor } from './jobs/supervisor';
 import { commandButton, showInformation } from './notifications';
 import type { ReportPanels } from './page/panels';
+import { planReconstruction } from './reconstruct';
 import type { Catalog } from './reports/catalog';
 import { readFindings } from './reports/store';
 import { openSettingsFile, saveSettingsFiles } from './settings-file';
@@ -42,6 +43,15 @@ export class Commands {
     const deeper = await planDeeperAudit(checkpoint, await readFindings(folder));
     // Another audit may have started while the questions were open.
     return deeper && !this.refuseIfRunning(checkpoint) ? this.audits.run(checkpoint, { deeper }) : undefined;
+  }
+
+  async reconstruct(argument: unknown): Promise<Report | undefined> {
+    const checkpoint = (await this.target(argument, 'Rebuild the training records of which checkpoint?'))?.checkpoint;
+    if (!checkpoint || this.refuseIfRunning(checkpoint)) return undefined;
+    const latest = (await this.catalog.reportsOn(checkpoint)).find(({ state }) => state === 'readable');
+    const overrides = await planReconstruction(checkpoint, latest && (await readFindings(latest.folder)).report);
+    await saveSettingsFiles();
+    return overrides && !this.refuseIfRunning(checkpoint) ? this.audits.run(checkpoint, { overrides }) : undefined;
   }
 
   /** With no argument, cancels every audit. */
@@ -88,11 +98,11 @@ export class Commands {
     return this.audit(await copyExample(this.context));
   }
 
-  /** Joining that audit would drop the number of references asked for. */
+  /** Joining that audit would drop what was asked for. */
   private refuseIfRunning(checkpoint: string): boolean {
     if (!this.audits.running.has(checkpoint)) return false;
     showInformation(
-      `${basename(checkpoint)} is being audited. Audit deeper once that has ended.`,
+      `${basename(checkpoint)} is being audited. Try again once that has ended.`,
       commandButton('Cancel Audit', 'telltale.cancel', checkpoint),
     );
     return true;

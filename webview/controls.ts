@@ -1,14 +1,19 @@
 import type { PageStatus } from '../server/protocol/page';
-import type { Report } from '../server/protocol/report';
+import type { Gallery, Report } from '../server/protocol/report';
 import { element, setChildren } from './dom';
+import { drawGallery } from './gallery/draw';
 import { banner } from './parts/banner';
 import { editorButton } from './toolkit';
+
+/** More would push the verdict out of sight. */
+const PREVIEWED = 2;
 
 /** The editor's buttons and status banners. They are changed in place, so that focus stays where it is. */
 export class Controls {
   private readonly exportButton = editorButton('Export…', { type: 'export' }, 'primary');
   private readonly auditButton = editorButton('Audit again', { type: 'auditAgain' }, 'secondary');
   private readonly deeperButton = editorButton('Audit deeper…', { type: 'auditDeeper' }, 'secondary');
+  private readonly reconstructButton = editorButton('Reconstruct…', { type: 'reconstruct' }, 'secondary');
   private readonly scriptButton = editorButton('Open script', { type: 'open', target: 'script' }, 'secondary');
   private readonly settingsButton = editorButton('Settings', { type: 'open', target: 'settings' }, 'secondary');
   private readonly cancelButton = editorButton('Cancel', { type: 'cancel' }, 'secondary');
@@ -23,6 +28,7 @@ export class Controls {
   );
 
   private readonly progressSlot = element('div');
+  private readonly previewSlot = element('div', { 'data-testid': 'preview' });
   private readonly staleSlot = element('div', { role: 'status' });
   private readonly noticeSlot = element('div', { role: 'alert' });
   private shown: PageStatus = { progress: null, stale: false, notice: null };
@@ -33,20 +39,30 @@ export class Controls {
     this.exportButton,
     this.auditButton,
     this.deeperButton,
+    this.reconstructButton,
     this.scriptButton,
     this.settingsButton,
   );
-  readonly banners = element('div', { class: 'status' }, this.progressSlot, this.noticeSlot, this.staleSlot);
+  readonly banners = element(
+    'div',
+    { class: 'status' },
+    this.progressSlot,
+    this.previewSlot,
+    this.noticeSlot,
+    this.staleSlot,
+  );
 
   constructor() {
     this.exportButton.toggleAttribute('disabled', true);
     this.deeperButton.hidden = true;
+    this.reconstructButton.hidden = true;
     this.scriptButton.hidden = true;
   }
 
   showReport(report: Report, stored: boolean): void {
     this.exportButton.toggleAttribute('disabled', !stored);
     this.deeperButton.hidden = !report.references?.trainable;
+    this.reconstructButton.hidden = !report.checks.some(({ id }) => /^reconstruction\.(?!stored-rows)/.test(id));
     this.scriptButton.hidden = report.settings.script === undefined;
   }
 
@@ -64,15 +80,20 @@ export class Controls {
     this.shown = status;
   }
 
+  showPreview(gallery: Gallery): void {
+    if (!this.shown.progress) return;
+    const first = { ...gallery, title: `So far: ${gallery.title}`, items: gallery.items.slice(0, PREVIEWED) };
+    setChildren(this.previewSlot, drawGallery(first as Gallery, 'preview'));
+  }
+
   /** The audit buttons and "Cancel" take turns, and the one that retires hands over the focus if it has it. */
   private showRunning(running: boolean): void {
-    const [retiring, arriving] = running
-      ? [[this.auditButton, this.deeperButton], this.cancelButton]
-      : [[this.cancelButton], this.auditButton];
+    const auditButtons = [this.auditButton, this.deeperButton, this.reconstructButton];
+    const [retiring, arriving] = running ? [auditButtons, this.cancelButton] : [[this.cancelButton], this.auditButton];
     const hadFocus = document.hasFocus() && retiring.some((button) => button === document.activeElement);
     setChildren(this.progressSlot, running && this.progress);
-    this.auditButton.toggleAttribute('disabled', running);
-    this.deeperButton.toggleAttribute('disabled', running);
+    this.previewSlot.replaceChildren();
+    for (const button of auditButtons) button.toggleAttribute('disabled', running);
     // The toolkit enables its inner button on the next frame.
     if (hadFocus) requestAnimationFrame(() => arriving.focus({ preventScroll: true }));
   }

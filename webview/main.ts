@@ -23,6 +23,8 @@ if (editor) {
       showImported(data.imported);
     } else if (data.type === 'status') {
       page.showStatus(data.status);
+    } else if (data.type === 'preview') {
+      page.showPreview(data.gallery);
     } else if (data.type === 'explanation') {
       receiveExplanation(data.key, data.state);
     }

@@ -1,4 +1,5 @@
 import type { PageContent, PageStatus } from '../server/protocol/page';
+import type { Gallery } from '../server/protocol/report';
 import { Controls } from './controls';
 import { element, setChildren } from './dom';
 import { editor } from './editor';
@@ -43,6 +44,10 @@ export class Page {
   showStatus(status: PageStatus): void {
     this.main.classList.toggle('is-stale', status.stale);
     this.controls?.showStatus(status);
+  }
+
+  showPreview(gallery: Gallery): void {
+    this.controls?.showPreview(gallery);
   }
 
   private draw(content: PageContent, stored: boolean): void {

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
-import type { Report } from '../../server/protocol/report';
+import type { Gallery, Report } from '../../server/protocol/report';
 import type { Findings, Progress } from '../../server/protocol/worker';
 import { auditRequest, type AuditOptions } from './audit-request';
 import { showAuditFailure } from './failures';
@@ -17,6 +17,7 @@ export interface RunningAudit {
 export type AuditEvent = { checkpoint: string } & (
   | { type: 'started' | 'progress' }
   | { type: 'provisional'; findings: Findings; first: boolean }
+  | { type: 'preview'; gallery: Gallery }
   | { type: 'ended'; outcome: Outcome }
 );
 
@@ -83,6 +84,14 @@ export class Audits implements vscode.Disposable {
           (values) => (values ? audit.job.answer(values) : audit.job.cancel()),
           audit.job.cancel,
         );
+        break;
+      case 'estimate':
+        vscode.window
+          .showInformationMessage('Start this reconstruction?', { modal: true, detail: update.estimate }, 'Start')
+          .then((start) => audit.job.answer(start ? ['yes'] : []), audit.job.cancel);
+        break;
+      case 'preview':
+        this.events.fire({ ...update, checkpoint });
         break;
       case 'provisional': {
         const first = !audit.findings;

@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import { messageOf } from '../../server/protocol/errors';
 import type { FromPage, ToPage } from '../../server/protocol/page';
+import type { Gallery } from '../../server/protocol/report';
 import { RISK_TITLES } from '../../server/protocol/wording';
 import type { Findings } from '../../server/protocol/worker';
 import type { Audits } from '../jobs/audits';
@@ -55,6 +56,10 @@ export class ReportPanel {
     this.shown = shown;
     this.auditNotice = null;
     void this.check();
+  }
+
+  showPreview(gallery: Gallery): void {
+    this.post({ type: 'preview', gallery });
   }
 
   /** Says why an audit stopped early, and what that makes of the report still on the page. */
@@ -132,6 +137,8 @@ export class ReportPanel {
         return run('telltale.audit');
       case 'auditDeeper':
         return run('telltale.auditDeeper');
+      case 'reconstruct':
+        return run('telltale.reconstruct');
       case 'export':
         return this.shown.folder
           ? run('telltale.export', { format: message.format })

@@ -75,6 +75,8 @@ export class ReportPanels implements vscode.WebviewPanelSerializer, vscode.Dispo
       // A panel that the user has closed stays closed until the verdict is final.
       if (event.first) await this.reveal(checkpoint, shown);
       else panel?.show(shown);
+    } else if (event.type === 'preview') {
+      panel?.showPreview(event.gallery);
     } else if (event.type !== 'ended') {
       panel?.postStatus();
     } else if (event.outcome.type === 'audited') {

@@ -4,7 +4,7 @@ import { digestFile } from '../data/files';
 import { rememberSettings } from '../project/settings-file';
 import type { Ask } from '../protocol/ask';
 import type { Permit } from '../protocol/permission';
-import { STORE_FOLDER } from '../protocol/report';
+import { STORE_FOLDER, type Gallery } from '../protocol/report';
 import type { AuditRequest, Findings, Progress } from '../protocol/worker';
 import { DeviceMemory } from '../runtime/device-memory';
 import { Random } from '../stats/random';
@@ -32,6 +32,10 @@ export interface AuditListener {
   permit: Permit;
   /** The token that the editor's secret storage holds for an origin. */
   token?(origin: string): Promise<string | undefined>;
+  /** Told how long an opt-in check will take. Left out, it goes ahead. */
+  confirm?(estimate: string): Promise<boolean>;
+  /** Shows a reconstruction as it converges. */
+  preview?(gallery: Gallery): Promise<void>;
   progress(progress: Progress): void;
   /** The audit waits for this, so that the report is on its way before the slow checks block the thread. */
   provisional(findings: Findings): void | Promise<void>;
@@ -50,7 +54,7 @@ export async function audit(
   const { checkpoint, out, includeRecords } = request;
   listener.progress({ stage: 'Loading the model', fraction: 0 });
   const project = openProject(request);
-  requireKnownChecks(CHECKS, project.settings.only);
+  requireKnownChecks(CHECKS, project.settings);
   const subject = await openSubject({
     ...listener,
     request,
@@ -64,7 +68,7 @@ export async function audit(
   try {
     const [basis, plan] = await prepare(request, project, subject, listener);
     const outcomes = await runPlan(basis, plan, {
-      provisional: listener.provisional,
+      ...listener,
       progress: (stage, done) =>
         listener.progress({ stage, fraction: QUICK_DONE + (ATTACKS_DONE - QUICK_DONE) * done }),
     });

@@ -6,6 +6,10 @@ import { lossCheck } from '../checks/membership/loss';
 import { lossTraceCheck } from '../checks/membership/loss-trace';
 import { trainedCheck } from '../checks/membership/trained';
 import { worstCaseCheck } from '../checks/membership/worst-case';
+import { DIFFUSION_CHECKS } from '../checks/reconstruction/diffusion/check';
+import { FEATURE_INVERSION_CHECKS } from '../checks/reconstruction/features/check';
+import { FOREST_CHECKS } from '../checks/reconstruction/forest/check';
+import { GRADIENT_INVERSION_CHECKS } from '../checks/reconstruction/gradients/check';
 import { storedRowsCheck } from '../checks/reconstruction/stored-rows';
 import type { Specimen } from '../checks/specimen';
 import { degreesOfFreedomCheck } from '../checks/structure/degrees-of-freedom';
@@ -30,6 +34,10 @@ export const CHECKS: Check[] = [
   offsetCheck,
   lossTraceCheck,
   storedRowsCheck,
+  ...FOREST_CHECKS,
+  ...FEATURE_INVERSION_CHECKS,
+  ...GRADIENT_INVERSION_CHECKS,
+  ...DIFFUSION_CHECKS,
   degreesOfFreedomCheck,
   kAnonymityCheck,
   classDisclosureCheck,
@@ -67,30 +75,36 @@ export function planChecks(checks: Check[], predictions: Predictions, settings: 
   const { only } = settings;
   return checks.map((check) => {
     const unmet = check.needs.map((need) => NEEDS[need]).find((need) => !need.isMet(predictions, settings));
-    const isWanted = !only || only.some((pattern) => selects(pattern, check));
-    return {
-      check,
-      skipped: unmet?.otherwise ?? (isWanted ? undefined : 'It was left out by "only". Add it there to run it.'),
-    };
+    const isWanted = isRequested(check, settings) || (!only && !check.optIn);
+    const leftOut = only
+      ? 'It was left out by "only". Add it there to run it.'
+      : `It runs on request. Choose Reconstruct… in the editor, or pass --also ${check.id}.`;
+    return { check, skipped: unmet?.otherwise ?? (isWanted ? undefined : leftOut) };
   });
+}
+
+export function isRequested(check: Check, { only = [], also = [] }: Settings): boolean {
+  return [...only, ...also].some((pattern) =>
+    check.optIn === 'by-id' ? pattern === check.id : selects(pattern, check),
+  );
 }
 
 /** Drops the checks that would only clutter this model's report, and lets the preset decide which count. */
 export function tailorPlan(plan: Step[], specimen: Specimen, settings: Settings): Step[] {
-  const { only, preset } = settings;
+  const { only, also = [], preset } = settings;
   const steps = plan
     .map(({ check, skipped }) => ({
       check: preset === 'output-checker' && isStructural(check) ? { ...check, apart: false } : check,
       skipped,
     }))
-    .filter(({ check }) => !check.apart || !only || only.some((pattern) => selects(pattern, check)))
+    .filter(({ check }) => !check.apart || !only || isRequested(check, settings))
     .map((step) => ({ ...step, irrelevance: step.check.irrelevance?.(specimen, settings) }));
-  const fruitless = only?.filter((pattern) =>
+  const fruitless = [...(only ?? []), ...also].filter((pattern) =>
     steps.every(({ check, irrelevance }) => irrelevance || !selects(pattern, check)),
   );
   return steps.flatMap(({ check, skipped, irrelevance }) => {
     if (!irrelevance) return { check, skipped };
-    return fruitless?.some((pattern) => selects(pattern, check))
+    return fruitless.some((pattern) => selects(pattern, check))
       ? { check: { ...check, apart: true }, skipped: irrelevance }
       : [];
   });
@@ -105,11 +119,13 @@ export function referencesWanted({ references }: Settings): number {
 }
 
 /** A mistyped id must not pass for an audit that found nothing. */
-export function requireKnownChecks(checks: Check[], only: string[] | undefined): void {
-  const unknown = only?.find((pattern) => !checks.some((check) => selects(pattern, check)));
-  if (unknown === undefined) return;
+export function requireKnownChecks(checks: Check[], settings: Settings): void {
   const ids = checks.map(({ id }) => id);
-  throw new InputError('only', `No check is called "${unknown}".`, `Choose from ${quoted(ids, ids.length)}.`);
+  for (const key of ['only', 'also'] as const) {
+    const unknown = settings[key]?.find((pattern) => !checks.some((check) => selects(pattern, check)));
+    if (unknown !== undefined)
+      throw new InputError(key, `No check is called "${unknown}".`, `Choose from ${quoted(ids, ids.length)}.`);
+  }
 }
 
 function selects(pattern: string, { id }: Check): boolean {

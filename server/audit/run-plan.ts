@@ -1,12 +1,14 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Check, CheckContext } from '../checks/check';
 import { readRiskAppetite } from '../checks/structure/risk-appetite';
 import type { Predictions } from '../models/predictions';
-import type { SetupResult } from '../protocol/report';
+import { STORE_FOLDER, type Gallery, type SetupResult } from '../protocol/report';
 import type { Findings } from '../protocol/worker';
 import { Random } from '../stats/random';
 import type { References } from '../training/references';
 import { exposedSoFar } from './findings/personal';
-import { tailorPlan, type Step } from './plan';
+import { isRequested, tailorPlan, type Step } from './plan';
 import { checkStandIns, doubtWithoutReferences } from './references/stand-in';
 import { loadTraces } from './references/traces';
 import { referencesFor, type NoReferences } from './references/train';
@@ -18,15 +20,18 @@ export interface PlanListener {
   /** `done` is the share of the slow work. */
   progress(stage: string, done: number): void;
   provisional(findings: Findings): void | Promise<void>;
+  confirm?(estimate: string): Promise<boolean>;
+  preview?(gallery: Gallery): Promise<void>;
 }
 
 /** The share of the progress that the other slow checks take when references are trained too. */
 const BEFORE_TRAINING = 0.2;
+const PREVIEW_INTERVAL_MS = 300;
 
 const usesReferences = (check: Check): boolean => check.needs.includes('references');
 
 /** First what the provisional verdict rests on, and last what has no part in any verdict. */
-const turnOf = ({ check }: Step): number => (check.apart ? 2 : Number(check.cost === 'slow'));
+const turnOf = ({ check }: Step): number => (check.apart ? 3 : check.selfTimed ? 2 : Number(check.cost === 'slow'));
 
 /** Runs the checks in order, with a provisional report before each slow part and as the references double. */
 export async function runPlan(basis: Basis, planned: Step[], listener: PlanListener): Promise<Outcome[]> {
@@ -36,11 +41,22 @@ export async function runPlan(basis: Basis, planned: Step[], listener: PlanListe
   const plan = tailorPlan(planned, specimen, settings);
   const running = plan.filter(({ check, skipped }) => check.cost === 'slow' && !skipped).map(({ check }) => check);
   const slow = running.filter(
-    ({ needs, apart }) => !apart && !needs.includes('references') && !needs.includes('traces'),
+    ({ needs, apart, selfTimed }) => !apart && !selfTimed && !needs.includes('references') && !needs.includes('traces'),
   );
   const share = running.some(usesReferences) ? BEFORE_TRAINING : 1;
   const traces = running.some(({ needs }) => needs.includes('traces')) ? await loadTraces(target, settings) : undefined;
   const outcomes: Outcome[] = [];
+  const store = join(project, STORE_FOLDER);
+  const common = {
+    predictions: target.predictions,
+    specimen,
+    appetite,
+    settings,
+    traces,
+    preview: previewer(listener),
+    confirm: listener.confirm ?? (async () => true),
+    cacheFolder: existsSync(store) ? join(store, 'cache') : undefined,
+  };
 
   const run = (check: Check, deadline: number, progress: CheckContext['progress']): Promise<Outcome> => {
     const earlier = outcomes.flatMap((outcome) => (outcome.status === 'done' ? outcome.output.attacks : []));
@@ -48,7 +64,7 @@ export async function runPlan(basis: Basis, planned: Step[], listener: PlanListe
     const { references } = basis;
     return runCheck(
       check,
-      { predictions: target.predictions, specimen, appetite, settings, references, traces, earlier, random, progress },
+      { ...common, references, earlier, random, progress, isRequested: isRequested(check, settings) },
       deadline,
     );
   };
@@ -73,7 +89,7 @@ export async function runPlan(basis: Basis, planned: Step[], listener: PlanListe
       continue;
     }
     if (check === running[0] && !settings.only) deadline = performance.now() + 1000 * settings.budget;
-    if (running.includes(check) && !check.apart && !gathered) await show(outcomes);
+    if (running.includes(check) && (check.selfTimed || (!check.apart && !gathered))) await show(outcomes);
     if (usesReferences(check) && !gathered) {
       const progress = (done: number, of: number): void =>
         listener.progress(`Training reference models: ${done} of ${of}`, share + ((1 - share) * done) / of);
@@ -89,14 +105,28 @@ export async function runPlan(basis: Basis, planned: Step[], listener: PlanListe
     const reached = (done: number): number =>
       place >= 0 ? (share * (place + done)) / slow.length : Number(running.includes(check));
     // Training may have used the budget up, and what it gave must not go to waste.
-    const isTimed = place >= 0 || (check.apart && check.cost === 'slow');
+    const isTimed = place >= 0 || (check.apart && check.cost === 'slow' && !check.selfTimed);
+    const stage = `${check.selfTimed ? 'Reconstructing' : check.apart ? 'Checking' : 'Attacking'}: ${check.title}`;
     const outcome = await run(check, isTimed ? deadline : Infinity, (done) =>
-      listener.progress(`${check.apart ? 'Checking' : 'Attacking'}: ${check.title}`, check.apart ? 1 : reached(done)),
+      // These come when the bar is nearly full, and may take the longest.
+      listener.progress(
+        check.selfTimed ? `${stage} (${10 * Math.floor(10 * done)}%)` : stage,
+        check.apart ? 1 : reached(done),
+      ),
     );
     outcomes.push(outcome);
     basis.setup.push(...doubtsOf(outcome));
   }
   return plan.flatMap(({ check }) => outcomes.filter((outcome) => outcome.check === check));
+}
+
+function previewer({ preview }: PlanListener): CheckContext['preview'] {
+  let due = 0;
+  return async (draw) => {
+    if (!preview || performance.now() < due) return;
+    await preview(await draw());
+    due = performance.now() + PREVIEW_INTERVAL_MS;
+  };
 }
 
 function doubtsOf(outcome: Outcome): SetupResult[] {

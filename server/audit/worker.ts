@@ -48,6 +48,8 @@ async function runAudit(request: AuditRequest): Promise<FromWorker> {
     progress: sendProgress,
     provisional: (findings) => send({ type: 'provisional', findings }),
     ask: (question) => answerTo({ type: 'question', question }),
+    confirm: async (estimate) => (await answerTo({ type: 'estimate', estimate }))[0] === 'yes',
+    preview: (gallery) => send({ type: 'preview', gallery }),
     token: async (origin) => (await answerTo({ type: 'token', origin })).at(0),
     permit,
   });

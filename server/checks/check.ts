@@ -20,6 +20,10 @@ export interface Check {
    * its finding, its failure nor its lack of time touches the verdict.
    */
   apart?: boolean;
+  /** It runs only when "only" or "also" asks for it: by a prefix of its id, or if it is very slow by the whole id. */
+  optIn?: 'by-prefix' | 'by-id';
+  /** It runs after the membership attacks, outside their time budget, and so must bound its own time. */
+  selfTimed?: boolean;
   /**
    * Why it means nothing for this model. It is then left out of the report, unless "only" asks for it by name.
    * It may throw an InputError for a setting that does not fit the records.
@@ -45,6 +49,14 @@ export interface CheckContext {
   random: Random;
   /** Reports the share done. Call it often: it throws once the time budget is spent. */
   progress(fraction: number): void;
+  /** Whether "only" or "also" asks for it. If not, a self-timed check makes a quick run. */
+  isRequested: boolean;
+  /** Shows the work so far in the editor. Call it often: `draw` runs only when a picture is due. */
+  preview(draw: () => Gallery | Promise<Gallery>): Promise<void>;
+  /** Tells the user how long the work will take, in a sentence. False if they would rather not wait. */
+  confirm(estimate: string): Promise<boolean>;
+  /** Where work may be kept for a later audit; undefined if the project has no store. */
+  cacheFolder: string | undefined;
 }
 
 export interface CheckOutput {

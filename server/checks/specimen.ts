@@ -1,8 +1,11 @@
 import type { GraphProto } from 'onnx-buf';
 import type { ImageShape } from '../data/image';
 import type { Slot } from '../models/binding';
+import type { Candidate } from '../models/fit-preprocessing';
+import type { OnnxModel } from '../models/onnx-model';
 import type { Origin } from '../models/origin';
 import type { Predictions } from '../models/predictions';
+import type { OutputKind } from '../protocol/settings';
 
 /** The model itself and its records, for checks that need more than its predictions. */
 export interface Specimen {
@@ -12,6 +15,12 @@ export interface Specimen {
   /** Where the graph's external weights lie. */
   folder: string;
   origin: Origin | undefined;
+  model: OnnxModel;
+  /** How the audit feeds records: see `feedsOf`. */
+  preparation: Candidate;
+  outputKind: OutputKind;
+  /** Their names, in the order of the model's outputs. */
+  classes: string[];
   train: Records;
   test: Records;
   /** Where the records are pictures; `range` runs from black to white. */

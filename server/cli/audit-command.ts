@@ -8,6 +8,10 @@ import { REPORT_FILES, type Risk } from '../protocol/report';
 import { Settings } from '../protocol/settings';
 import { RISK_TITLES } from '../protocol/wording';
 import { EXIT } from './exit';
+import { diffusionOptions } from './flags/diffusion';
+import { featureOptions } from './flags/features';
+import { forestOptions } from './flags/forest';
+import { gradientOptions } from './flags/gradients';
 import { servedOptions } from './flags/served';
 import { structureOptions } from './flags/structure';
 import { commaList, numberIn } from './flags/parsers';
@@ -36,6 +40,7 @@ export function addAuditCommand(program: Command): void {
       numberIn(Settings.shape.trainAccuracy),
     )
     .option('--only <ids>', 'run only these checks (ids or prefixes), with no time budget', commaList)
+    .option('--also <ids>', 'run these checks in full beside the usual ones', commaList)
     .option('--budget <seconds>', 'time for the slow checks (default: 60)', numberIn(Settings.shape.budget))
     .option(
       '--max-records <n>',
@@ -59,7 +64,16 @@ export function addAuditCommand(program: Command): void {
     .option('--reference-mask <path>', 'which records each of your reference models was trained on')
     .option('--traces <path>', "each training record's loss at each epoch, or a folder of per-epoch checkpoints")
     .action(runAudit);
-  for (const option of [...servedOptions(), ...structureOptions(), ...commonOptions()]) command.addOption(option);
+  const groups = [
+    servedOptions,
+    structureOptions,
+    featureOptions,
+    gradientOptions,
+    forestOptions,
+    diffusionOptions,
+    commonOptions,
+  ];
+  for (const option of groups.flatMap((group) => group())) command.addOption(option);
 }
 
 async function runAudit(target: string, options: AuditOptions): Promise<void> {
@@ -71,6 +85,10 @@ async function runAudit(target: string, options: AuditOptions): Promise<void> {
   const { findings, folder } = await audit(await throughTarget(request, permit), {
     ask: cannotAsk,
     permit,
+    async confirm(estimate) {
+      line.say(estimate);
+      return true;
+    },
     progress: (progress) => line.show(progress),
     provisional({ report }) {
       if (!announced) line.say(`Provisional verdict: ${RISK_TITLES[report.verdict.risk].toLowerCase()}`);

@@ -1,6 +1,6 @@
 import type { Explanation, ExplanationKey } from './explanation';
 import type { ImportedReport } from './imported';
-import type { ExposedRecords, Report } from './report';
+import type { ExposedRecords, Gallery, Report } from './report';
 import type { ExportFormat, Progress } from './worker';
 
 /**
@@ -26,6 +26,8 @@ export type ToPage =
   /** Takes the whole page, which then sends nothing more. */
   | ({ type: 'imported' } & ImportedContent)
   | { type: 'status'; status: PageStatus }
+  /** A reconstruction that is still converging. It shows until the audit ends. */
+  | { type: 'preview'; gallery: Gallery }
   /** About the report last sent. */
   | { type: 'explanation'; key: ExplanationKey; state: ExplanationState };
 
@@ -61,6 +63,7 @@ export type FromPage =
   | { type: 'cancel' }
   | { type: 'auditAgain' }
   | { type: 'auditDeeper' }
+  | { type: 'reconstruct' }
   /** With no format, the host asks for one. */
   | { type: 'export'; format?: ExportFormat }
   | { type: 'open'; target: 'script' | 'settings' }

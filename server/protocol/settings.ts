@@ -3,6 +3,10 @@ import { OffsetRule, Recipe, Statistic } from './recipe';
 import { RuleSettings } from './rules';
 import { CHECKPOINT_SETTINGS } from './settings/checkpoint';
 import { DATA_SETTINGS } from './settings/data';
+import { DIFFUSION_SETTINGS } from './settings/diffusion';
+import { FEATURE_INVERSION_SETTINGS } from './settings/features';
+import { FOREST_SETTINGS } from './settings/forest';
+import { GRADIENT_INVERSION_SETTINGS } from './settings/gradients';
 import { SERVED_SETTINGS } from './settings/served';
 import { STRUCTURE_SETTINGS } from './settings/structure';
 import { pathSetting } from './settings/paths';
@@ -118,6 +122,13 @@ export const Settings = z
     ...DATA_SETTINGS,
     ...SERVED_SETTINGS,
     ...STRUCTURE_SETTINGS,
+    ...FEATURE_INVERSION_SETTINGS,
+    ...GRADIENT_INVERSION_SETTINGS,
+    ...FOREST_SETTINGS,
+    ...DIFFUSION_SETTINGS,
+    also: z
+      .array(z.string())
+      .describe('Checks to run in full beside the usual ones, such as "reconstruction.gradients".'),
     only: z.array(z.string()).min(1).describe('Run only these checks (ids or their prefixes), with no time budget.'),
     budget: z.number().nonnegative().describe('Seconds allowed for the slow checks. Default: 60.'),
     maxRecords: z.int().min(10).describe('The most records audited from each set, drawn at random. Default: 100000.'),

@@ -2,7 +2,7 @@ import type { Explanation, ExplanationKey } from './explanation';
 import type { ImportedReport } from './imported';
 import type { Permission } from './permission';
 import type { Recipe } from './recipe';
-import type { ExposedRecords, Report } from './report';
+import type { ExposedRecords, Gallery, Report } from './report';
 import type { RuleSettings } from './rules';
 import type { Settings } from './settings';
 
@@ -24,6 +24,10 @@ export type FromWorker =
   | { type: 'permission'; permission: Permission }
   /** Answered with the token that secret storage holds for the origin, or with no values. */
   | { type: 'token'; origin: string }
+  /** How long an opt-in check will take. Answered with `['yes']`, or with no values to skip it. */
+  | { type: 'estimate'; estimate: string }
+  /** A reconstruction so far. It is shown, never stored. */
+  | { type: 'preview'; gallery: Gallery }
   /** A provisional report. It is shown, never stored. */
   | { type: 'provisional'; findings: Findings }
   | { type: 'audited'; findings: Findings; folder: string }

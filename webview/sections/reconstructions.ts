@@ -2,6 +2,7 @@ import type { PageContent } from '../../server/protocol/page';
 import type { CheckResult, Gallery } from '../../server/protocol/report';
 import { element, type Child } from '../dom';
 import { editor } from '../editor';
+import { drawEvidence } from '../evidence/draw';
 import { drawGallery } from '../gallery/draw';
 import { banner } from '../parts/banner';
 import { findingList, findingRow, type Outcomes } from '../parts/finding';
@@ -34,7 +35,11 @@ function reconstruction(check: CheckResult, galleries: Gallery[]): Child {
     check.apart ? 'Another threat than releasing the model: no part of the verdict.' : undefined,
   );
   row.append(element('p', { class: 'lead' }, element('strong', {}, 'The attacker holds: '), check.threat));
-  return [findingList(row), galleries.map((gallery, at) => drawGallery(gallery, `${check.id}:${at}`))];
+  return [
+    findingList(row),
+    galleries.map((gallery, at) => drawGallery(gallery, `${check.id}:${at}`)),
+    drawEvidence(check.evidence ?? [], `${check.id}:shown`),
+  ];
 }
 
 function leftOut(): HTMLElement {

@@ -1,0 +1,3 @@
+import type { Check } from '../../check';
+
+export const DIFFUSION_CHECKS: Check[] = [];

@@ -1,0 +1,3 @@
+import type { Check } from '../../check';
+
+export const FEATURE_INVERSION_CHECKS: Check[] = [];

@@ -1,0 +1,3 @@
+import type { Check } from '../../check';
+
+export const FOREST_CHECKS: Check[] = [];

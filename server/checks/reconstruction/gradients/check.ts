@@ -1,0 +1,3 @@
+import type { Check } from '../../check';
+
+export const GRADIENT_INVERSION_CHECKS: Check[] = [];

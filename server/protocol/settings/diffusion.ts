@@ -1,0 +1,1 @@
+export const DIFFUSION_SETTINGS = {};

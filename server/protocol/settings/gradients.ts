@@ -1,0 +1,1 @@
+export const GRADIENT_INVERSION_SETTINGS = {};
