@@ -1,0 +1,133 @@
+import { differentiate } from '../../../graph/gradient/differentiate';
+import { Builder } from '../../../graph/net/builder';
+import type { Net } from '../../../graph/net/net';
+import { openNet } from '../../../graph/net/write';
+import type { Settings } from '../../../protocol/settings';
+import { product } from '../../../stats/summaries';
+import { floats, type Client } from './client';
+import type { Medium } from './medium';
+import { roundGraph, traceFixed, type Round, type Update } from './round';
+import { lengthOf } from './simulate';
+
+export type Objective = NonNullable<Settings['gradientObjective']>;
+
+/** What the search holds: unit values of the records, their answers, and the logarithms of their shares. */
+export type Guess = Record<'unit' | 'answers' | 'shares', Float32Array>;
+
+export interface Comparison {
+  /** By the objective alone; 0 when the updates agree. */
+  mismatch: number;
+  /** With the prior. */
+  total: number;
+  /** Of the total, for each part of the guess that is free. */
+  slopes: Float32Array[];
+}
+
+/** Compares the update that a guess would give with an observed one. */
+export interface Matcher {
+  free: (keyof Guess)[];
+  against(update: Update): (guess: Guess) => Promise<Comparison>;
+  release(): Promise<void>;
+}
+
+export interface MatcherOptions {
+  objective: Objective;
+  prior: number;
+  /** Beside the records. */
+  alsoFree: 'answers' | 'shares' | undefined;
+}
+
+const TINY = 1e-30;
+/** In all of a pass's tensors. Below this, threads spend longer waiting for each other than working. */
+const MOST_VALUES_FOR_ONE_THREAD = 2e7;
+
+export async function openMatcher(
+  client: Client,
+  medium: Medium,
+  round: Round,
+  { objective, prior, alsoFree }: MatcherOptions,
+): Promise<Matcher> {
+  const { records } = round;
+  const graph = await roundGraph(client, round, alsoFree === 'shares');
+  const [update] = graph.net.outputs;
+  const b = new Builder(graph.net, []);
+  const unit = b.input('unit', 'float32', [records, medium.size]);
+  b.op('Reshape', [medium.fedIn(b, unit), [records, ...client.dims]], {}, client.input);
+  b.inputs.splice(
+    b.inputs.findIndex(({ name }) => name === client.input),
+    1,
+  );
+  b.ops.push(...graph.net.ops);
+  const length = round.weights.reduce((sum, { values }) => sum + values.length, 0);
+  const observed = b.input('observed', 'float32', [1, length]);
+  const gain = b.input('gain', 'float32', []);
+  const { mismatch, slope } = objectiveIn(b, objective, update, observed, gain);
+  const penalty = b.mul(medium.priorIn(b, unit), prior);
+
+  const names = { unit, answers: graph.answers, shares: graph.shares ?? '' };
+  const free: Matcher['free'] = alsoFree ? ['unit', alsoFree] : ['unit'];
+  const forward = b.build([update, slope, mismatch, penalty]);
+  const trace = await traceFixed(forward);
+  const matched = differentiate(forward, trace, { of: update, arriving: slope, wrt: free.map((part) => names[part]) });
+  const smoothed = differentiate(matched.net, trace, { of: penalty, wrt: [unit] });
+  const last = new Builder(smoothed.net);
+  const slopes = matched.gradients.with(0, last.add(matched.gradients[0], smoothed.gradients[0]));
+  const net: Net = last.build([mismatch, penalty, ...slopes]);
+  const work = [...trace.values()].reduce((sum, { dims }) => sum + product(dims.map(Number)), 0);
+  const threads = work < MOST_VALUES_FOR_ONE_THREAD ? 1 : undefined;
+  const runner = await openNet(net, { optimise: 'basic', training: true, threads });
+
+  return {
+    free,
+    release: () => runner.release(),
+    against(target) {
+      const norm = lengthOf(target) || 1;
+      const fixed = {
+        [observed]: floats(
+          target.map((value) => value / norm),
+          [1, length],
+        ),
+        // Free shares find the scale by themselves.
+        [gain]: floats(Float32Array.of(alsoFree === 'shares' ? 1 : 1 / norm), []),
+      };
+      return async (guess) => {
+        const results = await runner.run({
+          ...fixed,
+          [unit]: floats(guess.unit, [records, medium.size]),
+          [names.answers]: floats(guess.answers, [records, client.width]),
+          [names.shares]: floats(guess.shares, [records, 1]),
+        });
+        const [[gap], [roughness], ...found] = net.outputs.map((name) => results[name].data as Float32Array);
+        return { mismatch: gap, total: gap + roughness, slopes: found };
+      };
+    },
+  };
+}
+
+/**
+ * The objective and its gradient at the update, written out because these are the longest tensors of the graph.
+ * `observed` has length 1, and `gain` brings the update to its scale, so one weight of the prior suits every model.
+ */
+function objectiveIn(
+  b: Builder,
+  objective: Objective,
+  update: string,
+  observed: string,
+  gain: string,
+): { mismatch: string; slope: string } {
+  const dot = (one: string, other: string): string => b.reshape(b.op('Gemm', [one, other], { transB: 1 }), []);
+  if (objective === 'euclidean') {
+    const gap = b.sub(b.mul(update, gain), observed);
+    return { mismatch: b.mul(dot(gap, gap), 0.5), slope: b.mul(gap, gain) };
+  }
+  const inverse = b.op('Reciprocal', [b.op('Sqrt', [b.add(dot(update, update), TINY)])]);
+  const cosine = b.mul(dot(update, observed), inverse);
+  const away = b.sub(b.mul(update, b.mul(cosine, inverse)), observed);
+  if (objective === 'cosine') return { mismatch: b.sub(1, cosine), slope: b.mul(away, inverse) };
+  const held = b.op('Clip', [cosine, -1 + 1e-7, 1 - 1e-7]);
+  const sine = b.op('Sqrt', [b.sub(1, b.mul(held, held))]);
+  return {
+    mismatch: b.div(b.op('Acos', [held]), Math.PI),
+    slope: b.mul(away, b.div(inverse, b.mul(sine, Math.PI))),
+  };
+}
