@@ -22,7 +22,7 @@ export const FEATURE_INVERSION_SETTINGS = {
   featureWeights: z
     .tuple([z.number().positive(), weight, weight])
     .describe(
-      "The weights in feature inversion's loss: matching the layer's output, smoothness, and staying near the average image. Default: [1, 0.3, 0.1].",
+      "The weights in feature inversion's loss: matching the layer's output, smoothness, and staying near the average image. Default: [1, 0.5, 0.1].",
     ),
   secondModel: pathSetting('A separately trained ONNX classifier, which judges the images of feature inversion.'),
 };

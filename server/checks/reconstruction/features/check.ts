@@ -17,7 +17,7 @@ import { galleryOf, outcomeOf, type Inversion } from './outcome';
 import { openSecondModel, type SecondModel } from './second-model';
 import { drawSubjects, type Subject } from './subjects';
 
-const USUAL_WEIGHTS: Weights = [1, 0.3, 0.1];
+const USUAL_WEIGHTS: Weights = [1, 0.5, 0.1];
 const LONG_WAIT_SECONDS = 60;
 
 const netFor = perSpecimen(({ model }): Net => netOf(model.file, programOf(model)));
@@ -35,7 +35,8 @@ const featureInversionCheck: Check = {
     const { graph, image, train, test, task } = specimen;
     if (!graph) return 'It needs the model file.';
     if (!image || train.slots.length !== 1 || test.slots.length !== 1) return 'It needs a model that takes an image.';
-    if (graph.node.some(({ opType }) => /^(?:TreeEnsemble|SVM)/.test(opType)))
+    const has = (operator: RegExp): boolean => graph.node.some(({ opType }) => operator.test(opType));
+    if (!has(/Conv|Gemm|MatMul|^Linear/) || has(/^(?:TreeEnsemble|SVM)/))
       return 'It needs a model with layers, such as a neural network.';
     if (layer !== undefined) layerNamed(netFor(specimen), layer);
     if (secondModel === undefined) return undefined;
