@@ -13,14 +13,16 @@ import { codeFindings, scriptRecipe } from './findings/code';
 import { groupingsOf, sliceField } from './findings/groupings';
 import { personalFindings } from './findings/personal';
 import { referenceSummary } from './findings/reference-summary';
+import { auditForestAlone, wantsForestAlone, withoutSearching } from './forest-alone';
 import { reportHtml } from './output/html';
-import { scoresCsv } from './output/scores-csv';
+import { emptyScoresCsv, rebuiltRowsCsv, scoresCsv } from './output/scores-csv';
 import { claimFolder, openStore, storeReport, writeReport } from './output/store';
 import { CHECKS, planChecks, requireKnownChecks, type Step } from './plan';
-import { Discovery } from './project/discover';
+import { DataNotFound, Discovery } from './project/discover';
 import { NO_DATA, openProject, type Project } from './project/project';
 import { buildReport, reportId, type Basis } from './report';
 import type { Outcome } from './run-check';
+import { previewer } from './previewer';
 import { runPlan } from './run-plan';
 import { checkSetup, costlyDoubt } from './setup/setup';
 import { openSubject } from './target/open-subject';
@@ -66,25 +68,12 @@ export async function audit(
   Object.assign(project.settings, found);
   if (request.remember && Object.keys(found).length > 0) rememberSettings(project.settingsFile, checkpoint, found);
   try {
-    const [basis, plan] = await prepare(request, project, subject, listener);
-    const outcomes = await runPlan(basis, plan, {
-      ...listener,
-      progress: (stage, done) =>
-        listener.progress({ stage, fraction: QUICK_DONE + (ATTACKS_DONE - QUICK_DONE) * done }),
-    });
-    listener.progress({ stage: 'Reaching a verdict', fraction: ATTACKS_DONE });
-    const [report, attacks] = await finalReport(basis, outcomes);
-    const { script } = basis.settings;
-    if (script) report.lint = await codeFindings(project, script, basis.target.train.records);
-    if (script && !basis.settings.recipe) report.scriptRecipe = await scriptRecipe(script);
-    const exposed = await personalFindings(basis, outcomes, attacks, (stage) =>
-      listener.progress({ stage, fraction: VERDICT_DONE }),
-    );
-    report.references = referenceSummary(basis, plan, outcomes, exposed?.explaining);
+    const { report, exposed, scores, outcomes } = await examine(request, project, subject, listener);
     const files = {
       report: `${JSON.stringify(report, null, 2)}\n`,
       page: reportHtml({ report, exposed: includeRecords ? exposed : null }),
-      scores: scoresCsv(basis.target, attacks, outcomes),
+      scores,
+      rebuiltRows: rebuiltRowsCsv(outcomes),
       exposed: JSON.stringify(exposed),
     };
     if (out) writeReport(out, files);
@@ -93,6 +82,61 @@ export async function audit(
   } finally {
     await subject.release();
   }
+}
+
+interface Results extends Pick<Findings, 'report' | 'exposed'> {
+  scores: string;
+  outcomes: Outcome[];
+}
+
+async function examine(
+  request: AuditRequest,
+  project: Project,
+  subject: Subject,
+  listener: AuditListener,
+): Promise<Results> {
+  if (!subject.engine || !wantsForestAlone(project.settings)) return examineInFull(request, project, subject, listener);
+  const ask = withoutSearching(listener.ask);
+  try {
+    return await examineInFull(request, project, subject, { ...listener, ask });
+  } catch (error) {
+    // Held-out data that was named must not be passed over in silence.
+    if (!(error instanceof DataNotFound) || project.settings.test) throw error;
+    claimDestination(request, project);
+    const progress = (fraction: number): void => listener.progress({ stage: 'Rebuilding the training set', fraction });
+    const lone = { request, project, subject, ask, progress, missing: error.set, preview: previewer(listener) };
+    const { outcome, ...findings } = await auditForestAlone(lone);
+    return { ...findings, scores: emptyScoresCsv(), outcomes: [outcome] };
+  }
+}
+
+async function examineInFull(
+  request: AuditRequest,
+  project: Project,
+  subject: Subject,
+  listener: AuditListener,
+): Promise<Results> {
+  const [basis, plan] = await prepare(request, project, subject, listener);
+  const outcomes = await runPlan(basis, plan, {
+    ...listener,
+    progress: (stage, done) => listener.progress({ stage, fraction: QUICK_DONE + (ATTACKS_DONE - QUICK_DONE) * done }),
+  });
+  listener.progress({ stage: 'Reaching a verdict', fraction: ATTACKS_DONE });
+  const [report, attacks] = await finalReport(basis, outcomes);
+  const { script } = basis.settings;
+  if (script) report.lint = await codeFindings(project, script, basis.target.train.records);
+  if (script && !basis.settings.recipe) report.scriptRecipe = await scriptRecipe(script);
+  const exposed = await personalFindings(basis, outcomes, attacks, (stage) =>
+    listener.progress({ stage, fraction: VERDICT_DONE }),
+  );
+  report.references = referenceSummary(basis, plan, outcomes, exposed?.explaining);
+  return { report, exposed, scores: scoresCsv(basis.target, attacks, outcomes), outcomes };
+}
+
+/** A folder that cannot take the report should say so before the work, not after it. */
+function claimDestination({ out }: AuditRequest, project: Project): void {
+  if (out) claimFolder(out);
+  else openStore(project.folder);
 }
 
 async function prepare(
@@ -108,9 +152,7 @@ async function prepare(
   const usual = { ...project.settings, ...sets.found };
   const settings = request.deeper ? deepened(usual, request.deeper) : usual;
   for (const column of settings.slices ?? []) for (const set of [sets.train, sets.test]) sliceField(set, column);
-  // A folder that cannot take the report should say so before the work, not after it.
-  if (request.out) claimFolder(request.out);
-  else openStore(project.folder);
+  claimDestination(request, project);
 
   const started = new Date();
   const random = new Random(settings.seed);

@@ -1,5 +1,7 @@
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import type { Estimate } from '../protocol/evidence';
-import type { Report } from '../protocol/report';
+import { REBUILT_ROWS_FILE, type Report } from '../protocol/report';
 import { count, formatNumber, placeInScript, RISK_TITLES } from '../protocol/wording';
 import { DEVICE_TITLES } from '../runtime/devices';
 import { printable, wrapped } from './terminal';
@@ -7,9 +9,11 @@ import { printable, wrapped } from './terminal';
 export function summaryOf(report: Report, page: string): string {
   const { verdict, model, data, checks, lint } = report;
   const bullets = (items: string[]): string[] => items.map((item) => wrapped(item, '  - '));
-  const set = ({ files, audited }: Report['data']['train']): string => `${files[0].path} (${count(audited)} records)`;
+  const set = ({ files, audited }: Report['data']['train']): string =>
+    files.length > 0 ? `${files[0].path} (${count(audited)} records)` : 'none';
   const notRun = checks.filter(({ status }) => status !== 'done');
   const blamed = lint?.findings.map((finding) => `${placeInScript(lint.script, finding)}: ${finding.message}`) ?? [];
+  const rebuilt = join(dirname(page), REBUILT_ROWS_FILE);
   const paragraphs = [
     [`${RISK_TITLES[verdict.risk].toUpperCase()}: ${printable(model.path)}`, wrapped(verdict.headline)],
     bullets(verdict.reasons),
@@ -33,6 +37,7 @@ export function summaryOf(report: Report, page: string): string {
         : [wrapped([`${DEVICE_TITLES[report.device]}.`, ...report.deviceNotes].join(' '), 'Device         ')]),
       ...data.notes.map((note) => wrapped(note, 'Note           ')),
       `Report         ${printable(page)}`,
+      ...(existsSync(rebuilt) ? [`Rebuilt rows   ${printable(rebuilt)}`] : []),
     ],
   ];
   return paragraphs

@@ -51,6 +51,8 @@ export interface FittedTree {
   right: number[];
   feature: number[];
   threshold: number[];
+  /** 1 where a missing value goes left. Absent before scikit-learn 1.3. */
+  missingLeft?: number[];
   /** The distinct training rows that reach the node: `n_node_samples`. */
   samples: number[];
   /** By class, weighted by bootstrap draws and by any class or sample weights. A regressor has one total. */

@@ -15,6 +15,9 @@ export const REPORT_FILES = {
   exposed: 'exposed.json',
 } as const;
 
+/** Personal data, beside the report's other files only where a check rebuilt a training set. */
+export const REBUILT_ROWS_FILE = 'rebuilt-rows.csv';
+
 export const Risk = z.enum(['high', 'medium', 'low', 'inconclusive']);
 export type Risk = z.infer<typeof Risk>;
 
@@ -98,7 +101,7 @@ export const InputFile = z.object({ path: z.string(), sha256: z.string(), bytes:
 export type InputFile = z.infer<typeof InputFile>;
 
 const RecordSet = z.object({
-  /** The records' file, then the labels' if they have one of their own. */
+  /** The records' file, then the labels' if they have one of their own. Empty where the audit did without the set. */
   files: z.array(InputFile),
   records: z.int(),
   audited: z.int(),
@@ -163,9 +166,9 @@ export const Report = z.object({
     /** Null for a regressor. */
     trainAccuracy: z.number().nullable(),
     testAccuracy: z.number().nullable(),
-    /** Mean cross-entropy, or mean squared error. */
-    trainLoss: z.number(),
-    testLoss: z.number(),
+    /** Mean cross-entropy, or mean squared error. Null, like the accuracies, where a set of records was missing. */
+    trainLoss: z.number().nullable(),
+    testLoss: z.number().nullable(),
   }),
   data: z.object({
     train: RecordSet,

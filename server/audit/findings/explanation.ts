@@ -19,6 +19,8 @@ const OWN_HEADLINES: Partial<Record<Cause, string>> = {
   pending: 'The quick attacks proved no leak. Stronger ones are still running.',
 };
 
+export const GUARD_CHECKPOINT = 'Guard the checkpoint as you would the training data itself.';
+
 export function headlineFor(risk: Risk, cause: Cause): string {
   return OWN_HEADLINES[cause] ?? HEADLINES[risk];
 }
@@ -90,7 +92,7 @@ export function adviceFor(cause: Cause, grounds: Grounds): string[] {
     case 'setup':
       return remedies('failed');
     case 'recovered':
-      return ['Guard the checkpoint as you would the training data itself.', ...cures];
+      return [GUARD_CHECKPOINT, ...cures];
     case 'flagged':
       return [...cures, ...remedies('doubtful')];
     case 'unassessed':

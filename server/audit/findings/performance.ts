@@ -2,7 +2,10 @@ import type { Predictions } from '../../models/predictions';
 import type { Report } from '../../protocol/report';
 import { mean, variance } from '../../stats/summaries';
 
-export type Performance = Pick<Report['model'], 'trainAccuracy' | 'testAccuracy' | 'trainLoss' | 'testLoss'>;
+export interface Performance extends Pick<Report['model'], 'trainAccuracy' | 'testAccuracy'> {
+  trainLoss: number;
+  testLoss: number;
+}
 
 export function performanceOf(predictions: Predictions): Performance {
   const { members, loss } = predictions;

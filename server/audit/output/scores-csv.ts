@@ -1,5 +1,6 @@
 import Papa from 'papaparse';
 import { riskScores } from '../../checks/membership/risk-score';
+import type { ForestOutput } from '../../checks/reconstruction/forest/rebuild';
 import type { Attack } from '../findings/measure';
 import { answersOf } from '../findings/records';
 import type { Outcome } from '../run-check';
@@ -7,6 +8,8 @@ import type { Target } from '../target/target';
 
 /** What a spreadsheet would run as a formula. A plain negative number is left alone. */
 const FORMULA = /^(?!-\d+(?:\.\d+)?(?:e[+-]?\d+)?$)[=+\-@\t\r]/;
+
+const FIELDS = ['set', 'row', 'label', 'predicted', 'loss', 'riskScore'];
 
 /** One line for each audited record, with every attack's score and what the structural checks say of it. */
 export function scoresCsv(target: Target, attacks: Attack[], outcomes: Outcome[]): string {
@@ -26,14 +29,20 @@ export function scoresCsv(target: Target, attacks: Attack[], outcomes: Outcome[]
     const own = columns.map(({ values }) => (isMember ? values[record] : null));
     return [isMember ? 'train' : 'test', row + 1, label, predicted, loss[record], risks[record], ...scores, ...own];
   });
-  const fields = [
-    'set',
-    'row',
-    'label',
-    'predicted',
-    'loss',
-    'riskScore',
-    ...[...byId, ...columns].map(({ id }) => id),
-  ];
-  return `${Papa.unparse({ fields, data }, { escapeFormulae: FORMULA, newline: '\n' })}\n`;
+  return csvOf([[...FIELDS, ...[...byId, ...columns].map(({ id }) => id)], ...data]);
+}
+
+/** For an audit that scored no record. */
+export function emptyScoresCsv(): string {
+  return csvOf([FIELDS]);
+}
+
+export function rebuiltRowsCsv(outcomes: Outcome[]): string | undefined {
+  const outputs = outcomes.flatMap((outcome): ForestOutput[] => (outcome.status === 'done' ? [outcome.output] : []));
+  const rows = outputs.find(({ rebuiltRows }) => rebuiltRows)?.rebuiltRows;
+  return rows && csvOf(rows);
+}
+
+function csvOf(lines: unknown[][]): string {
+  return `${Papa.unparse(lines, { escapeFormulae: FORMULA, newline: '\n' })}\n`;
 }

@@ -2,9 +2,9 @@ import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { unwritable, writeAtomically } from '../../data/files';
 import { InputError } from '../../protocol/errors';
-import { Report, REPORT_FILES, REPORTS_FOLDER, STORE_FOLDER } from '../../protocol/report';
+import { REBUILT_ROWS_FILE, Report, REPORT_FILES, REPORTS_FOLDER, STORE_FOLDER } from '../../protocol/report';
 
-export type ReportFiles = Record<keyof typeof REPORT_FILES, string>;
+export type ReportFiles = Record<keyof typeof REPORT_FILES, string> & { rebuiltRows?: string };
 
 const DRAFTS_FOLDER = 'drafts';
 const DRAFT_LIFETIME_MS = 3600 * 1000;
@@ -36,7 +36,7 @@ export function storeReport(project: string, id: string, files: ReportFiles): st
 /** Makes sure that a report can go in a folder of the user's choice without replacing any file but a report's. */
 export function claimFolder(folder: string): void {
   makeFolder(folder);
-  const present = Object.values(REPORT_FILES).find((name) => fs.existsSync(join(folder, name)));
+  const present = [...Object.values(REPORT_FILES), REBUILT_ROWS_FILE].find((name) => fs.existsSync(join(folder, name)));
   if (present === undefined || holdsReport(folder)) return;
   const remedy = 'Move it, or give --out another folder.';
   throw new InputError(
@@ -48,8 +48,11 @@ export function claimFolder(folder: string): void {
 
 export function writeReport(folder: string, files: ReportFiles): void {
   for (const [part, name] of Object.entries(REPORT_FILES)) {
-    writeAtomically(join(folder, name), files[part as keyof ReportFiles]);
+    writeAtomically(join(folder, name), files[part as keyof typeof REPORT_FILES]);
   }
+  // An earlier report's rows must not pass for this one's.
+  if (files.rebuiltRows === undefined) fs.rmSync(join(folder, REBUILT_ROWS_FILE), { force: true });
+  else writeAtomically(join(folder, REBUILT_ROWS_FILE), files.rebuiltRows);
 }
 
 function holdsReport(folder: string): boolean {

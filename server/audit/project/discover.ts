@@ -24,6 +24,16 @@ const QUESTIONS = {
   testLabels: { title: 'Which file holds the held-out labels?', what: 'held-out labels', flag: 'test-labels' },
 };
 
+/** No file nearby could be the one wanted. */
+export class DataNotFound extends InputError {
+  constructor(
+    readonly set: 'train' | 'test',
+    { file, problem, remedy }: InputError,
+  ) {
+    super(file, problem, remedy);
+  }
+}
+
 /** Finds the files that belong to a checkpoint, and asks only when the names leave a doubt. */
 export class Discovery {
   private readonly rings: string[][];
@@ -98,7 +108,9 @@ export class Discovery {
         : `Its ${what} could not be found nearby.`,
       `Name the file with --${flag}, or "${setting}" in telltale.json.${setting === 'test' ? ' If one file holds both sets, name the column that parts them with --split.' : ''}`,
     );
-    return (await this.ask({ setting, title, kind: 'file', options }, unanswered))[0];
+    const isAbsent = candidates.length === 0 && !chooseData && (setting === 'train' || setting === 'test');
+    const fault = isAbsent ? new DataNotFound(setting, unanswered) : unanswered;
+    return (await this.ask({ setting, title, kind: 'file', options }, fault))[0];
   }
 
   private nearest(matches: (file: string) => boolean): string[] {

@@ -50,19 +50,24 @@ export async function loadRecordSets(
   settings: Settings,
   discovery: Discovery,
   ask: Ask,
+  /** With `training-only`, the training records are returned as both sets. */
+  wanted: 'both' | 'training-only' = 'both',
 ): Promise<RecordSets> {
+  const isAlone = wanted === 'training-only';
   const trainFile = await discovery.train();
-  const testFile = await discovery.test(trainFile);
+  const testFile = isAlone ? trainFile : await discovery.test(trainFile);
   const [sheets, splitter] = [new Sheets(settings, ask), new Splitter(settings, ask)];
   const isSplit = ({ fields }: Source): boolean =>
     settings.split === undefined ? splitColumns(fields).length > 0 : fieldNamed(fields, settings.split) !== undefined;
   const trainSource = await sheets.read(trainFile, 'train', (parts) => onlyOne(parts.filter(isSplit)));
-  const testSource = await sheets.read(testFile, 'test', (parts) =>
-    testFile === trainFile
-      ? onlyOne([trainSource].filter(isSplit))
-      : parts.find(({ part }) => part === trainSource.part),
-  );
-  const isShared = trainSource === testSource;
+  const testSource = isAlone
+    ? trainSource
+    : await sheets.read(testFile, 'test', (parts) =>
+        testFile === trainFile
+          ? onlyOne([trainSource].filter(isSplit))
+          : parts.find(({ part }) => part === trainSource.part),
+      );
+  const isShared = !isAlone && trainSource === testSource;
   const labelFiles: Partial<Record<SetName, string>> = {};
 
   async function labelsApart(role: SetName, source: Source): Promise<Source | undefined> {
@@ -113,13 +118,14 @@ export async function loadRecordSets(
 
   const train = await withLabels('train', trainSource, settings.label);
   const sameKind = trainSource.kind === testSource.kind;
-  const test = await withLabels('test', testSource, sameKind || testSource.kind === 'table' ? train.label : undefined);
+  const test = isAlone
+    ? train
+    : await withLabels('test', testSource, sameKind || testSource.kind === 'table' ? train.label : undefined);
   const { slots, answer } = await bindInputs(model, train.data, settings, ask);
   const found: Settings = {
     train: trainFile,
-    test: testFile,
+    ...(!isAlone && { test: testFile, testLabels: test.apart?.file }),
     trainLabels: train.apart?.file,
-    testLabels: test.apart?.file,
     label: train.label,
     features: answer,
     script: discovery.script,
