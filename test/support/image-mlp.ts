@@ -1,12 +1,17 @@
+import { create, fromBinary, toBinary } from '@bufbuild/protobuf';
+import { TensorProto_DataType as DataType, ModelProtoSchema, TypeProtoSchema } from 'onnx-buf';
+import { Builder } from '../../server/graph/net/builder';
+import { emptyNet } from '../../server/graph/net/empty';
 import { netOf } from '../../server/graph/net/read';
 import { traceNet } from '../../server/graph/net/trace';
+import { bytesOfNet } from '../../server/graph/net/write';
 import { indices, Random } from '../../server/stats/random';
+import { product } from '../../server/stats/summaries';
 import { architectureOf } from '../../server/training/architecture';
 import { batchOf } from '../../server/training/examples';
 import { optimiserOf } from '../../server/training/optimiser';
 import { Trainer } from '../../server/training/trainer';
 import { npy, npz } from './arrays';
-import { onnxModel } from './onnx';
 
 /** Square grey pictures from 0 to 255, end to end. */
 export interface Pictures {
@@ -21,22 +26,17 @@ export function picturesNpz({ side, pixels, labels }: Pictures): Uint8Array {
 
 /** `values` are the first layer's weights and biases, then the second's. Left out, they are zeros. */
 export function imageMlp(side: number, hidden: number, classes: number, values: number[][] = []): Uint8Array {
-  const shapes = { w1: [side * side, hidden], b1: [hidden], w2: [hidden, classes], b2: [classes] };
-  return onnxModel({
-    inputs: { input: ['N', 1, side, side] },
-    nodes: [
-      ['Flatten', ['input'], 'flat'],
-      ['Gemm', ['flat', 'w1', 'b1'], 'sums'],
-      ['Relu', ['sums'], 'hidden'],
-      ['Gemm', ['hidden', 'w2', 'b2'], 'logits'],
-    ],
-    weights: Object.fromEntries(
-      Object.entries(shapes).map(([name, dims], at) => [
-        name,
-        { dims, values: values[at] ?? Array(dims.reduce((a, b) => a * b)).fill(0) },
-      ]),
-    ),
-  });
+  const b = new Builder(emptyNet('model.onnx'));
+  const [w1, b1, w2, b2] = [[side * side, hidden], [hidden], [hidden, classes], [classes]].map((dims, at) =>
+    b.floats(values[at] ?? new Float32Array(product(dims)), dims),
+  );
+  const flat = b.op('Flatten', [b.input('input', 'float32', [null, 1, side, side])]);
+  const logits = b.op('Gemm', [b.op('Relu', [b.op('Gemm', [flat, w1, b1])]), w2, b2], {}, 'logits');
+  const model = fromBinary(ModelProtoSchema, bytesOfNet(b.build([logits])));
+  // A checkpoint, unlike a net, must declare its output's type.
+  for (const output of model.graph?.output ?? [])
+    output.type = create(TypeProtoSchema, { value: { case: 'tensorType', value: { elemType: DataType.FLOAT } } });
+  return toBinary(ModelProtoSchema, model);
 }
 
 /** Trains a model's architecture afresh with Adam at its usual rate, on values from 0 to 1, and returns its weights. */

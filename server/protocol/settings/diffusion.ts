@@ -20,7 +20,7 @@ export const DIFFUSION_SETTINGS = {
     .min(1)
     .max(10_000)
     .describe("Epochs of each small classifier. Default: the recipe's, or 100."),
-  diffusionSteps: z.int().min(10).max(10_000_000).describe('Training steps of the generator. Default: 20000.'),
+  diffusionSteps: z.int().min(10).max(10_000_000).describe('Training steps of the generator. Default: 15000.'),
   diffusionWidth: z.int().min(8).max(4096).describe("Neurons in each of the generator's layers. Default: 256."),
   diffusionResolution: z.int().min(4).max(128).describe('The longest side of a generated image, at most. Default: 16.'),
   diffusionGuidance: z

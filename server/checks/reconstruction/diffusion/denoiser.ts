@@ -1,5 +1,5 @@
 import { Builder } from '../../../graph/net/builder';
-import type { Net } from '../../../graph/net/net';
+import { emptyNet } from '../../../graph/net/empty';
 import type { Feeds } from '../../../runtime/session';
 import type { Architecture, Parameter } from '../../../training/architecture';
 
@@ -29,9 +29,7 @@ export function mixAt(time: number): [signal: number, noise: number] {
  * how much of the noisy picture and of the code goes straight to each pixel of the answer.
  */
 export function denoiserOf({ size, classes, width }: DenoiserShape): Architecture {
-  const opsets = [{ $typeName: 'onnx.OperatorSetIdProto', domain: '', version: 18n } as const];
-  const empty: Net = { file: 'the generator', opsets, inputs: [], outputs: [], ops: [], constants: new Map() };
-  const b = new Builder(empty);
+  const b = new Builder(emptyNet('the generator'));
   const parameters: Parameter[] = [];
   const dense = (x: string, from: number, to: number, gain = 1): string => {
     const operands = [[from, to], [to]].map((dims) => {

@@ -57,7 +57,7 @@ export function sizesOf(settings: Settings, network: Network, pools: Pools, code
     targets: settings.diffusionTargets ?? 40,
     images,
     recipe: { ...recipe, epochs, batchSize },
-    steps: settings.diffusionSteps ?? 20_000,
+    steps: settings.diffusionSteps ?? 15_000,
     width: settings.diffusionWidth ?? 256,
     guidance: settings.diffusionGuidance ?? 0.5,
   };
