@@ -1,6 +1,7 @@
 import { availableParallelism, cpus } from 'node:os';
 import { benchDiagnostics } from './diagnostics';
 import { benchExplain } from './explain';
+import { benchFeatureInversion } from './features';
 import { benchFirstVerdict } from './first-verdict';
 import { benchLintCorpus } from './lint-corpus';
 import { benchReferences } from './references';
@@ -18,6 +19,7 @@ const BENCHMARKS: Record<string, () => Promise<BenchRow[]>> = {
   'lint-corpus': async () => benchLintCorpus(await python()),
   'references-mlp': async () => benchReferences(await python(), 'mlp'),
   'references-cnn': async () => benchReferences(await python(), 'cnn'),
+  'feature-inversion': async () => benchFeatureInversion(await python()),
   'false-alarms': benchFalseAlarms,
   'never-low': benchNeverLow,
 };

@@ -16,12 +16,23 @@ export class ReportView {
     this.frame = webview.contentFrame().frameLocator('iframe#active-frame');
   }
 
-  part(name: 'verdict' | 'progress' | 'stale' | 'notice' | 'records' | 'explanation' | 'explanation-status'): Locator {
+  part(
+    name: 'verdict' | 'progress' | 'stale' | 'notice' | 'records' | 'explanation' | 'explanation-status' | 'preview',
+  ): Locator {
     return this.frame.getByTestId(name);
   }
 
-  button(name: 'Export…' | 'Audit again' | 'Audit deeper…' | 'Cancel'): Locator {
+  button(name: 'Export…' | 'Audit again' | 'Audit deeper…' | 'Reconstruct…' | 'Cancel'): Locator {
     return this.frame.getByRole('button', { name, exact: true }).first();
+  }
+
+  /** Scrolls to a reconstruction, and waits for the gallery under it. */
+  async showGallery(check: string): Promise<void> {
+    const finding = this.frame.locator(`ul:has(> [data-check="${check}"])`);
+    await finding.locator('+ figure.gallery').waitFor();
+    await finding.evaluate((element) =>
+      scrollBy({ top: element.getBoundingClientRect().top - 50, behavior: 'instant' }),
+    );
   }
 
   /** Waits for a finished report, and returns its risk. */
