@@ -1,8 +1,10 @@
 import { availableParallelism, cpus } from 'node:os';
 import { benchDiagnostics } from './diagnostics';
+import { benchDiffusion, benchDiffusionDefault } from './diffusion';
 import { benchExplain } from './explain';
 import { benchFeatureInversion } from './features';
 import { benchFirstVerdict } from './first-verdict';
+import { benchForest } from './forest';
 import { benchLintCorpus } from './lint-corpus';
 import { benchReferences } from './references';
 import type { BenchRow } from './row';
@@ -20,6 +22,9 @@ const BENCHMARKS: Record<string, () => Promise<BenchRow[]>> = {
   'references-mlp': async () => benchReferences(await python(), 'mlp'),
   'references-cnn': async () => benchReferences(await python(), 'cnn'),
   'feature-inversion': async () => benchFeatureInversion(await python()),
+  forest: async () => benchForest(await python()),
+  diffusion: benchDiffusion,
+  'diffusion-default': benchDiffusionDefault,
   'false-alarms': benchFalseAlarms,
   'never-low': benchNeverLow,
 };

@@ -5,7 +5,7 @@ import type { Report } from '../server/protocol/report';
 import type { Settings } from '../server/protocol/settings';
 import { withoutIcons } from './notifications';
 
-const FEATURES = 'reconstruction.features';
+const [FEATURES, FOREST] = ['reconstruction.features', 'reconstruction.forest'];
 
 const KINDS = [
   {
@@ -21,7 +21,7 @@ const KINDS = [
     detail: 'For the server in federated learning. It also shows what batch size and noise would protect.',
   },
   {
-    id: 'reconstruction.forest',
+    id: FOREST,
     label: "From a forest's counts",
     description: 'pickled scikit-learn forests',
     detail: 'For anyone who holds the file.',
@@ -49,6 +49,7 @@ export async function planReconstruction(
     placeHolder: 'What does the attacker hold? The usual audit runs too.',
   });
   if (!kind) return undefined;
+  if (kind.id === FOREST && !latest?.data.test.files.length) return askAboutData();
 
   const layers = (kind.id === FEATURES && Layers.safeParse(resultOf(FEATURES)?.details?.layers).data) || [];
   if (layers.length < 2) return { also: [kind.id] };
@@ -61,4 +62,20 @@ export async function planReconstruction(
     { title: "Which layer's output does the attacker see?", matchOnDescription: true },
   );
   return layer && { also: [kind.id], layer: layer.name };
+}
+
+async function askAboutData(): Promise<Settings | undefined> {
+  const choices = [
+    {
+      label: 'With the usual audit',
+      detail: 'It needs the training and held-out records.',
+      settings: { also: [FOREST] },
+    },
+    {
+      label: 'By itself',
+      detail: 'It needs no data, and scores the rows only if it finds some.',
+      settings: { only: [FOREST] },
+    },
+  ];
+  return (await vscode.window.showQuickPick(choices, { title: 'Rebuild the rows how?' }))?.settings;
 }

@@ -60,6 +60,8 @@ export class Controls {
   }
 
   showReport(report: Report, stored: boolean): void {
+    // A report arrives between two checks, and holds the finished gallery.
+    this.previewSlot.replaceChildren();
     this.exportButton.toggleAttribute('disabled', !stored);
     this.deeperButton.hidden = !report.references?.trainable;
     this.reconstructButton.hidden = !report.checks.some(({ id }) => /^reconstruction\.(?!stored-rows)/.test(id));

@@ -17,18 +17,23 @@ import { verdictCard } from './sections/verdict';
 
 /** In reading order. One that has nothing to show returns null. */
 const SECTIONS: ((content: PageContent) => Section | null)[] = [
-  reconstructionsSection,
+  (content) => (restsOnReconstruction(content) ? reconstructionsSection(content) : null),
   overviewSection,
   attacksSection,
   slicesSection,
   explanationsSection,
   recordsSection,
+  (content) => (restsOnReconstruction(content) ? null : reconstructionsSection(content)),
   structureSection,
   attributesSection,
   setupSection,
   checksSection,
   methodSection,
 ];
+
+function restsOnReconstruction({ report }: PageContent): boolean {
+  return report.checks.some(({ id, apart, finding }) => id.startsWith('reconstruction.') && !apart && finding?.flagged);
+}
 
 export function reportBody(content: PageContent): Child {
   const { report } = content;

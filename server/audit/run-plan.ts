@@ -9,6 +9,7 @@ import { Random } from '../stats/random';
 import type { References } from '../training/references';
 import { exposedSoFar } from './findings/personal';
 import { isRequested, tailorPlan, type Step } from './plan';
+import { previewer } from './previewer';
 import { checkStandIns, doubtWithoutReferences } from './references/stand-in';
 import { loadTraces } from './references/traces';
 import { referencesFor, type NoReferences } from './references/train';
@@ -26,7 +27,6 @@ export interface PlanListener {
 
 /** The share of the progress that the other slow checks take when references are trained too. */
 const BEFORE_TRAINING = 0.2;
-const PREVIEW_INTERVAL_MS = 300;
 
 const usesReferences = (check: Check): boolean => check.needs.includes('references');
 
@@ -118,15 +118,6 @@ export async function runPlan(basis: Basis, planned: Step[], listener: PlanListe
     basis.setup.push(...doubtsOf(outcome));
   }
   return plan.flatMap(({ check }) => outcomes.filter((outcome) => outcome.check === check));
-}
-
-function previewer({ preview }: PlanListener): CheckContext['preview'] {
-  let due = 0;
-  return async (draw) => {
-    if (!preview || performance.now() < due) return;
-    await preview(await draw());
-    due = performance.now() + PREVIEW_INTERVAL_MS;
-  };
 }
 
 function doubtsOf(outcome: Outcome): SetupResult[] {

@@ -26,7 +26,7 @@ export type ToPage =
   /** Takes the whole page, which then sends nothing more. */
   | ({ type: 'imported' } & ImportedContent)
   | { type: 'status'; status: PageStatus }
-  /** A reconstruction that is still converging. It shows until the audit ends. */
+  /** A reconstruction that is still converging. It shows until the next report. */
   | { type: 'preview'; gallery: Gallery }
   /** About the report last sent. */
   | { type: 'explanation'; key: ExplanationKey; state: ExplanationState };

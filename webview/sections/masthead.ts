@@ -11,7 +11,11 @@ export function masthead(report: Report | null): Child {
   const { model, data, createdAt } = report;
   const nameStart = model.path.lastIndexOf('/') + 1;
   const folder = nameStart > 0 && element('span', { class: 'folder' }, model.path.slice(0, nameStart));
-  const records = `${count(data.train.audited)} training and ${count(data.test.audited)} held-out records`;
+  const sets = [
+    data.train.files.length > 0 && `${count(data.train.audited)} training`,
+    data.test.files.length > 0 && `${count(data.test.audited)} held-out`,
+  ].filter(Boolean);
+  const records = sets.length > 0 ? `${sets.join(' and ')} records` : 'no records given';
   return [
     brand,
     element('h1', {}, folder, model.path.slice(nameStart)),

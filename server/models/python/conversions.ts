@@ -8,7 +8,7 @@ import type { Origin } from '../origin';
 import { readSealed, writeSealed } from './sealed';
 
 /** Raise this when the helper would convert the same checkpoint otherwise. */
-const HELPER_VERSION = 2;
+const HELPER_VERSION = 3;
 const MANIFEST = 'manifest';
 const DAY_MS = 24 * 3600 * 1000;
 

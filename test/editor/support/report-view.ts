@@ -31,7 +31,7 @@ export class ReportView {
     const finding = this.frame.locator(`ul:has(> [data-check="${check}"])`);
     await finding.locator('+ figure.gallery').waitFor();
     await finding.evaluate((element) =>
-      scrollBy({ top: element.getBoundingClientRect().top - 50, behavior: 'instant' }),
+      scrollBy({ top: element.getBoundingClientRect().top - 90, behavior: 'instant' }),
     );
   }
 

@@ -61,7 +61,7 @@ print("trained", file=open("runs.log", "a"))
     project.write('train.py', SCRIPT);
     execFileSync(PYTHON, ['train.py'], { cwd: project.folder });
     project.write('.vscode/settings.json', JSON.stringify({ 'telltale.pythonPath': PYTHON }));
-    project.configure(QUICK);
+    project.configure({ ...QUICK, forestSeconds: 5 });
   });
   const answer = (name: string) => workbench.dialog.getByRole('button', { name }).click();
   const waitForReports = (count: number) => eventually(() => assert.equal(workbench.project.reports().length, count));
@@ -95,6 +95,18 @@ print("trained", file=open("runs.log", "a"))
     await workbench.runCommand('View: Close All Editors');
   });
 
+  it("rebuilds the forest's rows on request", async () => {
+    await workbench.runCommand('Telltale: Reconstruct Training Records…');
+    await workbench.pick('forest.joblib');
+    await workbench.pick("From a forest's counts");
+    await answer('Load and Audit');
+    await waitForReports(3);
+    await workbench.report.finalRisk();
+    await workbench.report.showGallery('reconstruction.forest');
+    await workbench.screenshot('reconstruction-forest');
+    await workbench.runCommand('View: Close All Editors');
+  });
+
   it("offers a state dict's classes, audits it without running the script, and remembers the class", async () => {
     await workbench.auditFromExplorer('weights.pt');
     const choice = workbench.quickPick.locator('.label-name').getByText(/Classifier/);
@@ -102,7 +114,7 @@ print("trained", file=open("runs.log", "a"))
     await workbench.screenshot('model-class');
     await choice.click();
     await answer('Load and Audit');
-    await waitForReports(3);
+    await waitForReports(4);
     await workbench.waitForRow('weights.pt, High risk');
     assert.match(JSON.stringify(workbench.project.remembered('weights.pt')), /Classifier/);
     assert.equal(workbench.project.read('runs.log'), 'trained\n');
