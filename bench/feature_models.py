@@ -22,11 +22,11 @@ def train(images: Tensor, labels: Tensor, file: Path) -> None:
     optimiser = torch.optim.Adam(model.parameters(), 3e-3)
     schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimiser, EPOCHS * len(labels) // BATCH)
     for _ in range(EPOCHS):
-        for rows in torch.randperm(len(labels)).split(BATCH):
+        for rows in torch.split(torch.randperm(len(labels)), BATCH):
             # Small shifts make up for having a twentieth of MNIST.
             shifted = images[rows].roll(torch.randint(-2, 3, (2,)).tolist(), (2, 3))
             optimiser.zero_grad()
-            nn.functional.cross_entropy(model(shifted), labels[rows]).backward()
+            torch.autograd.backward(nn.functional.cross_entropy(model(shifted), labels[rows]))
             optimiser.step()
             schedule.step()
     torch.onnx.export(model.eval(), (images[:1],), file, input_names=["x"], dynamic_axes={"x": {0: "n"}}, dynamo=False)
