@@ -8,7 +8,7 @@ import { trainedCheck } from '../checks/membership/trained';
 import { worstCaseCheck } from '../checks/membership/worst-case';
 import { DIFFUSION_CHECKS } from '../checks/reconstruction/diffusion/check';
 import { FEATURE_INVERSION_CHECKS } from '../checks/reconstruction/features/check';
-import { FOREST_CHECKS } from '../checks/reconstruction/forest/check';
+import { forestCheck } from '../checks/reconstruction/forest/check';
 import { GRADIENT_INVERSION_CHECKS } from '../checks/reconstruction/gradients/check';
 import { storedRowsCheck } from '../checks/reconstruction/stored-rows';
 import type { Specimen } from '../checks/specimen';
@@ -34,7 +34,7 @@ export const CHECKS: Check[] = [
   offsetCheck,
   lossTraceCheck,
   storedRowsCheck,
-  ...FOREST_CHECKS,
+  forestCheck,
   ...FEATURE_INVERSION_CHECKS,
   ...GRADIENT_INVERSION_CHECKS,
   ...DIFFUSION_CHECKS,

@@ -7,7 +7,8 @@ export interface PastAudit {
   createdAt: string;
   checkpoint: string;
   script: string | undefined;
-  train: { file: string; bytes: number; records: number };
+  /** Undefined where a forest was rebuilt with no data. */
+  train: { file: string; bytes: number; records: number } | undefined;
 }
 
 const Provenance = Report.pick({ createdAt: true, model: true, data: true, settings: true });
@@ -35,11 +36,11 @@ async function readAudit(project: string, file: string): Promise<PastAudit | und
   // Reading a pipe or a device might never end.
   if (!(await stat(file)).isFile()) return undefined;
   const { createdAt, model, data, settings } = Provenance.parse(JSON.parse(await readFile(file, 'utf8')));
-  const [{ path, bytes }] = data.train.files;
+  const first = data.train.files.at(0);
   return {
     createdAt,
     checkpoint: resolve(project, model.path),
     script: settings.script && resolve(project, settings.script),
-    train: { file: resolve(project, path), bytes, records: data.train.records },
+    train: first && { file: resolve(project, first.path), bytes: first.bytes, records: data.train.records },
   };
 }

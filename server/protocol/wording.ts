@@ -1,5 +1,5 @@
 import type { NumberFormat } from './evidence';
-import type { BlamedLine, Risk } from './report';
+import type { BlamedLine, Report, Risk } from './report';
 
 export const RISK_TITLES: Record<Risk, string> = {
   high: 'High risk',
@@ -35,4 +35,13 @@ export function placeInScript(script: string, { cell, line }: BlamedLine): strin
 export function quoted(names: readonly string[], most = 8): string {
   const shown = names.slice(0, most).map((name) => `"${name.length > 40 ? `${name.slice(0, 40)}…` : name}"`);
   return names.length > most ? `${shown.join(', ')} and ${count(names.length - most)} more` : shown.join(', ');
+}
+
+/** A forest's rows can be rebuilt with either set missing. */
+export function recordsAudited({ train, test }: Report['data']): string {
+  const sets = [
+    train.files.length > 0 && `${count(train.audited)} training`,
+    test.files.length > 0 && `${count(test.audited)} held-out`,
+  ].filter(Boolean);
+  return sets.length > 0 ? `${sets.join(' and ')} records` : 'no records given';
 }

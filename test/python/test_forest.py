@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.optimize import linear_sum_assignment
+from skl2onnx import to_onnx
+from sklearn.calibration import CalibratedClassifierCV
 from sklearn.compose import make_column_transformer
 from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier, RandomForestRegressor
 from sklearn.pipeline import make_pipeline
@@ -158,8 +160,33 @@ def test_matches_that_follow_from_the_distribution_prove_nothing(rebuild, has_he
     assert not output["finding"]["flagged"]
 
 
-def test_a_search_cut_short_on_a_deep_forest_is_in_doubt(rebuild):
-    output = rebuild(forest().fit(X, Y), forestSeconds=1e-6)
+def test_held_out_records_of_another_population_are_no_control(rebuild):
+    random = np.random.default_rng(0)
+    fitted, given, held_out = ((random.random((500, 10)) < share).astype(float) for share in (0.15, 0.15, 0.5))
+    output = rebuild(forest(max_depth=3).fit(fitted, fitted[:, 0]), given, held_out, forestSeconds=0.5)
+    assert output["metrics"]["memberRate"] > 0.5
+    assert not output["finding"]["flagged"]
+
+
+@pytest.mark.parametrize("copied", [20, ROWS])
+def test_oversampling_does_not_pass_for_coincidence(rebuild, copied):
+    x, y = np.r_[X, X[:copied]], np.r_[Y, Y[:copied]]
+    output = rebuild(forest(bootstrap=False).fit(x, y), x, forestSeconds=30)
+    assert output["finding"]["flagged"] if copied < ROWS else "may well be real" in output["doubt"]["message"]
+
+
+@pytest.mark.parametrize(("depth", "is_in_doubt"), [(None, True), (1, False)])
+def test_a_forest_too_large_to_search_is_judged_by_its_leaves(rebuild, depth, is_in_doubt):
+    model = forest(max_depth=depth, bootstrap=False).fit(X, Y)
+    model._n_samples = 10**6
+    output = rebuild(model)
+    assert "too large to search" in output["finding"]["summary"]
+    assert ("doubt" in output) == is_in_doubt
+
+
+@pytest.mark.parametrize("model", [forest(), forest(n_estimators=30, min_samples_leaf=12, bootstrap=False)])
+def test_a_search_cut_short_on_many_leaves_is_in_doubt(rebuild, model):
+    output = rebuild(model.fit(X, Y), forestSeconds=1e-6)
     assert not output["finding"]["flagged"]
     assert "ran out of time" in output["doubt"]["message"]
 
@@ -194,11 +221,17 @@ def test_known_rows_are_not_counted_as_recovered(rebuild, tmp_path):
     assert 35 <= output["finding"]["recovered"] <= 40
 
 
+def test_knowing_everything_is_no_pass(rebuild, tmp_path):
+    output = rebuild(forest().fit(X, Y), forestKnown=known(tmp_path, X, range(15)), forestSeconds=0.1)
+    assert "nothing was left to rebuild" in output["doubt"]["message"]
+
+
 @pytest.mark.parametrize(
     ("text", "fault"),
     [
         ("x0,age\n1,2\n", 'no column "age"'),
         ("x0,x1\n7,0\n", '"x0" is 7'),
+        ("x0,x1\ninf,0\n", "too large"),
         ("x0,class\n1,cat\n", "none of the forest's classes"),
         ("x0,x1\n" + "1,0\n" * 61, "fitted on 60 rows"),
     ],
@@ -208,20 +241,46 @@ def test_a_bad_table_of_known_cells_is_refused(rebuild, tmp_path, text, fault):
     assert fault in rebuild(forest(n_estimators=2).fit(X, Y), forestKnown=str(tmp_path / "known.csv"))["fault"]
 
 
+def run_in(project, *arguments):
+    environment = {**os.environ, "XDG_CACHE_HOME": str(project.parent / "home")}
+    command = ["node", ROOT / "dist" / "cli.js", *arguments]
+    done = subprocess.run(command, cwd=project, capture_output=True, text=True, env=environment, check=False)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_a_wrapped_forest_is_in_doubt_and_an_onnx_one_is_skipped(tmp_path):
+    project = tmp_path / "project"
+    project.mkdir()
+    for name, (x, y) in {"train": (X, Y), "test": table(1)}.items():
+        pd.DataFrame(x).add_prefix("x").assign(label=y).to_csv(project / f"{name}.csv", index=False)
+    model = forest(n_estimators=5).fit(X, Y)
+    joblib.dump(CalibratedClassifierCV(model, cv=2, ensemble=False).fit(X, Y), project / "wrapped.joblib")
+    exported = to_onnx(model, X[:1].astype(np.float32), options={"zipmap": False})
+    (project / "forest.onnx").write_bytes(exported.SerializeToString())
+
+    def audit(file):
+        report = json.loads(run_in(project, "audit", file, *ONLY, "--trust", "--python", sys.executable, "--json"))
+        doubts = [one["id"] for one in report["setup"] if one["status"] == "doubtful"]
+        return next(c for c in report["checks"] if c["id"] == ONLY[1]), "setup.reconstruction.forest" in doubts
+
+    check, is_in_doubt = audit("wrapped.joblib")
+    assert is_in_doubt
+    assert "inside another model" in check["finding"]["summary"]
+    check, is_in_doubt = audit("forest.onnx")
+    assert (check["status"], is_in_doubt) == ("skipped", False)
+    assert "ONNX file keeps neither" in check["reason"]
+
+
 def test_the_command_line_with_all_some_and_none_of_the_data(tmp_path):
     def frame(x):
         cells = pd.DataFrame(x[:, 4:], columns=[f"c{at}" for at in range(11)])
         return cells.assign(town=np.array(["Ayr", "Bath", "Cork", "Deal"])[x[:, :4].argmax(1)])
 
-    def run(*arguments):
-        environment = {**os.environ, "XDG_CACHE_HOME": str(tmp_path / "home")}
-        command = ["node", ROOT / "dist" / "cli.js", *arguments]
-        done = subprocess.run(command, cwd=project, capture_output=True, text=True, env=environment, check=False)
-        assert done.returncode == 0, done.stderr
-        return done.stdout
-
     def audit(*options):
-        printed = run("audit", "forest.joblib", "--trust", "--python", sys.executable, "--out", "out", *options)
+        printed = run_in(
+            project, "audit", "forest.joblib", "--trust", "--python", sys.executable, "--out", "out", *options
+        )
         report = json.loads((project / "out" / "report.json").read_text())
         assert len(pd.read_csv(project / "out" / "rebuilt-rows.csv")) == ROWS
         assert "rebuilt-rows.csv" in printed
@@ -235,7 +294,8 @@ def test_the_command_line_with_all_some_and_none_of_the_data(tmp_path):
 
     risk, metrics = audit(*ONLY, "--forest-seconds", "1")
     assert (risk, metrics["error"], metrics["exactRows"]) == ("inconclusive", None, None)
-    run("export", "out", "--format", "pdf", "--out", "summary.pdf")
+    run_in(project, "export", "out", "--format", "pdf", "--out", "summary.pdf")
+    run_in(project, "export", "out", "--format", "html", "--out", "summary.html")
 
     frame(X).assign(label=Y).to_csv(project / "train.csv", index=False)
     risk, metrics = audit(*ONLY)

@@ -1,5 +1,5 @@
 import type { Report } from '../../server/protocol/report';
-import { count } from '../../server/protocol/wording';
+import { recordsAudited } from '../../server/protocol/wording';
 import { element, type Child } from '../dom';
 import { formatDate } from '../format';
 import { icon } from '../parts/icon';
@@ -11,14 +11,14 @@ export function masthead(report: Report | null): Child {
   const { model, data, createdAt } = report;
   const nameStart = model.path.lastIndexOf('/') + 1;
   const folder = nameStart > 0 && element('span', { class: 'folder' }, model.path.slice(0, nameStart));
-  const sets = [
-    data.train.files.length > 0 && `${count(data.train.audited)} training`,
-    data.test.files.length > 0 && `${count(data.test.audited)} held-out`,
-  ].filter(Boolean);
-  const records = sets.length > 0 ? `${sets.join(' and ')} records` : 'no records given';
   return [
     brand,
     element('h1', {}, folder, model.path.slice(nameStart)),
-    element('p', { class: 'lead' }, element('time', { datetime: createdAt }, formatDate(createdAt)), ` · ${records}`),
+    element(
+      'p',
+      { class: 'lead' },
+      element('time', { datetime: createdAt }, formatDate(createdAt)),
+      ` · ${recordsAudited(data)}`,
+    ),
   ];
 }

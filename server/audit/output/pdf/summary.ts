@@ -1,7 +1,7 @@
 import type { Estimate, Figures, NumberFormat } from '../../../protocol/evidence';
 import type { CheckResult, Report, Verdict } from '../../../protocol/report';
 import { isStructural } from '../../../protocol/structure';
-import { count, formatNumber, RISK_TITLES } from '../../../protocol/wording';
+import { count, formatNumber, recordsAudited, RISK_TITLES } from '../../../protocol/wording';
 import { drawRoc } from './roc';
 import { INK, LEFT, Sheet, TONES, WIDTH, type Words } from './sheet';
 
@@ -13,11 +13,10 @@ export function summaryPdf(report: Report): Promise<Buffer> {
   const { model, data, verdict } = report;
   const sheet = new Sheet(`Privacy audit of ${model.path}`);
   const time = `${report.createdAt.slice(0, 16).replace('T', ' ')} UTC`;
-  const records = `${count(data.train.audited)} training and ${count(data.test.audited)} held-out records`;
   sheet.write({ text: 'Telltale privacy audit', strong: true, colour: INK.accent });
   sheet.pdf.y += 4;
   sheet.write({ text: model.path, size: 18, strong: true });
-  sheet.write({ text: `${time} · ${records}`, colour: INK.muted });
+  sheet.write({ text: `${time} · ${recordsAudited(data)}`, colour: INK.muted });
   drawVerdict(sheet, verdict);
   for (const item of report.evidence) {
     if (item.kind === 'figures') drawFigures(sheet, item);
@@ -84,10 +83,11 @@ function drawAttacks(sheet: Sheet, { attacks }: Report): void {
 
 function drawChecks(sheet: Sheet, heading: string, checks: CheckResult[]): void {
   if (checks.length > 0) sheet.heading(heading);
-  for (const { title, status, reason, finding, apart } of checks) {
+  for (const { id, title, status, reason, finding, apart } of checks) {
+    const unflagged = id.startsWith('reconstruction.') ? 'Not proved' : 'Not flagged';
     const result: Words = finding?.flagged
       ? { text: 'Flagged', strong: true, colour: TONES.high }
-      : { text: finding ? 'Not flagged' : STATUS[status], colour: status === 'done' ? INK.text : TONES.medium };
+      : { text: finding ? unflagged : STATUS[status], colour: status === 'done' ? INK.text : TONES.medium };
     const detail = [finding?.summary ?? reason, apart && 'It has no part in the verdict.'].filter(Boolean).join(' ');
     sheet.row([{ text: title }, result, muted(detail)], [135, 64, 300]);
   }

@@ -5,6 +5,7 @@ import type { Check } from '../../check';
 import { readColumns } from '../../columns';
 import type { Records, Specimen } from '../../specimen';
 import { hasTrees, woodlandOf } from '../../structure/woodland';
+import { concludeWrapped } from './conclusion';
 import { rebuildForest, type ForestContext, type ForestOutput } from './rebuild';
 
 const MOST_HELD_OUT = 20_000;
@@ -24,15 +25,17 @@ export const forestCheck: Check = {
   run: (context) => rebuildSpecimen(context.specimen, context, true),
 };
 
-export const FOREST_CHECKS: Check[] = [forestCheck];
-
 export async function rebuildSpecimen(
   specimen: Specimen,
   context: ForestContext,
   hasHeldOut: boolean,
 ): Promise<ForestOutput> {
   const { origin, graph, train, test } = specimen;
-  if (!origin?.forest) return { attacks: [], refusal: whyNoCounts(origin) };
+  if (!origin?.forest) {
+    const woodland = origin?.library === 'scikit-learn' ? woodlandOf(specimen) : undefined;
+    const wrapped = woodland && !woodland.ensemble?.isBoosted && concludeWrapped(woodland.leaves, train.records);
+    return { attacks: [], ...(wrapped || { refusal: whyNoCounts(origin) }) };
+  }
   const forest = origin.forest();
   const tensor = graph?.node.find(isTreeEnsemble)?.input[0];
   if (tensor === undefined) throw new Error('The trees were not found in the ONNX form of the model.');

@@ -38,6 +38,10 @@ export async function readClues(file: string, headings: Headings, schema: Schema
 
 function cellsOf(field: Field, levels: number[] | undefined): Float64Array {
   return readNumbers([field], indices(field.records)).map((value, row) => {
+    if (Math.abs(Math.fround(value)) === Infinity) {
+      const problem = `On ${field.place(row)}, "${field.name}" is ${value}, which is too large for a forest.`;
+      throw new InputError(field.file, problem, 'Correct the cell, or leave it blank.');
+    }
     // A column with one level may only be one that no tree tests.
     if (Number.isNaN(value) || !levels || levels.length === 1) return value;
     const level = levels.find((one) => Math.abs(one - value) <= 1e-5 * Math.max(1, Math.abs(one)));

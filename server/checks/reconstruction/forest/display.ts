@@ -85,10 +85,10 @@ const WEIGHTS: Record<Census['weights'], string> = {
   sample: ' Weights hide the count of each class, so only the number of rows at each node was used.',
 };
 
-export function evidenceOf({ bootstrap, weights }: Census, score: Score, hasHeldOut: boolean): Evidence {
+export function evidenceOf({ bootstrap, weights }: Census, score: Score): Evidence {
   const { rebuilt, baseline } = score;
   const isNear = score.near.isProved && !score.exact.isProved;
-  const { members, coincidence } = isNear ? score.near : score.exact;
+  const { members, coincidence, control } = isNear ? score.near : score.exact;
   const verb = isNear ? 'very close to' : 'matching';
   return {
     kind: 'figures',
@@ -111,7 +111,8 @@ export function evidenceOf({ bootstrap, weights }: Census, score: Score, hasHeld
       },
       { label: `Training records ${verb} a rebuilt row`, value: rateEstimate(members), format: 'percent' },
       {
-        label: hasHeldOut ? `Held-out records ${verb} a rebuilt row` : `Training records ${verb} one another`,
+        label:
+          control === 'held-out' ? `Held-out records ${verb} a rebuilt row` : `Training records ${verb} one another`,
         value: rateEstimate(coincidence),
         format: 'percent',
         note: 'What coincidence gives.',

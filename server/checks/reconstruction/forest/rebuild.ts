@@ -32,10 +32,8 @@ const MOST_ENTRIES = 5e7;
 export async function rebuildForest(subject: ForestCase, context: ForestContext): Promise<ForestOutput> {
   const { forest, truth } = subject;
   const { settings = {}, random } = context;
-  if (forest.records * (forest.trees.length + forest.featureCount) > MOST_ENTRIES) {
-    const size = { rows: forest.records, trees: forest.trees.length };
-    return { attacks: [], ...concludeTooLarge(size), metrics: metricsOf(undefined) };
-  }
+  if (forest.records * (forest.trees.length + forest.featureCount) > MOST_ENTRIES)
+    return { attacks: [], ...concludeTooLarge(forest), metrics: metricsOf(undefined) };
   const census = censusOf(forest, settings.forestBootstrap !== 'unknown');
   // Both sets describe the columns, so that the description favours neither.
   const schema = truth ? describeColumns([...truth.train, ...(truth.test ?? [])]) : inferColumns(census);
@@ -62,11 +60,10 @@ export async function rebuildForest(subject: ForestCase, context: ForestContext)
     },
   });
   const score = truth && scoreRows(search.rows, truth, schema, random.fork('score'));
-  const hasHeldOut = truth?.test !== undefined;
   const examples = score ? scoredExamples(score, truth.train) : unscoredExamples(search.rows, ruler);
   return {
     attacks: [],
-    ...(score ? conclude(census, search, score, hasHeldOut) : concludeUnscored(census, search)),
+    ...(score ? conclude(census, search, score) : concludeUnscored(census, search, truth !== undefined)),
     metrics: { ...metricsOf(score), rows: census.rows, wrongCounts: search.wrong, searchSeconds: search.seconds },
     details: {
       ending: search.ending,
@@ -75,7 +72,7 @@ export async function rebuildForest(subject: ForestCase, context: ForestContext)
       knownRecords: clues.length,
       oneHotGroups: schema.groups.map((group) => group.map((at) => headings.columns[at])),
     },
-    evidence: score ? [evidenceOf(census, score, hasHeldOut)] : [],
+    evidence: score ? [evidenceOf(census, score)] : [],
     galleries: [galleryOf(examples, headings.columns, ruler, caption)],
     rebuiltRows: tableOf(search.rows, headings),
   };

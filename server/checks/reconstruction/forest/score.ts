@@ -14,8 +14,9 @@ export interface Truth {
 /** The share of records that have a match among some rows. */
 export interface Matches {
   members: Rate;
-  /** Held-out records against the rebuilt rows; with none, training records against each other. */
   coincidence: Rate;
+  /** Coincidence is held-out records against the rebuilt rows, or else training records against each other. */
+  control: 'held-out' | 'training';
   /** Training records against rows made without the forest, by the better way of making them. */
   guessed: Rate;
   /** Whether the first beats both others by a real margin. */
@@ -34,6 +35,7 @@ export interface Score {
 
 /** Four comparisons are made, so a false alarm has a chance of about 1% at most. */
 const TAIL = 0.005;
+const SHIFT_TAIL = 0.025;
 const LEAST_MARGIN = 0.01;
 const [MOST_COMPARISONS, FEWEST_TESTED] = [4e6, 300];
 
@@ -58,17 +60,19 @@ export function scoreRows(rows: Row[], truth: Truth, schema: Schema, random: Ran
   const some = (all: Float32Array[]): Float32Array[] => Array.from(random.sample(all.length, tested), (at) => all[at]);
   const members = some(train);
   const guesses = open.some(({ clue }) => clue) ? [baseline, filledIn(open, truth, some, ruler, random)] : [baseline];
-  const [own, unseen, ...guessed] = [
-    nearest(members, rebuilt, ruler),
-    truth.test ? nearest(some(truth.test), rebuilt, ruler) : nearest(members, train, ruler),
-    ...guesses.map((candidates) => nearest(members, candidates, ruler)),
-  ];
+  const [own, peers, ...guessed] = [rebuilt, train, ...guesses].map((all) => nearest(members, all, ruler));
+  const others = truth.test && some(truth.test);
+  const heldOut = others && { toRebuilt: nearest(others, rebuilt, ruler), toTrain: nearest(others, train, ruler) };
   const matches = (isHit: (one: Nearest) => boolean): Matches => {
     const rate = (all: Nearest[]): Rate => ({ hits: all.filter(isHit).length, trials: all.length });
-    const controls = [rate(unseen), guessed.map(rate).sort((a, b) => b.hits - a.hits)[0]];
-    const isProved = controls.every((control) => rateDifference(rate(own), control, TAIL).low > LEAST_MARGIN);
-    return { members: rate(own), coincidence: controls[0], guessed: controls[1], isProved };
+    // Any model is closer to its own population than to another, so held-out records that differ are no control.
+    const isAlike = heldOut && rateDifference(rate(peers), rate(heldOut.toTrain), SHIFT_TAIL).low <= 0;
+    const controls = [rate(isAlike ? heldOut.toRebuilt : peers), guessed.map(rate).sort((a, b) => b.hits - a.hits)[0]];
+    const isProved = controls.every((other) => rateDifference(rate(own), other, TAIL).low > LEAST_MARGIN);
+    const control = isAlike ? 'held-out' : 'training';
+    return { members: rate(own), coincidence: controls[0], control, guessed: controls[1], isProved };
   };
+  const unseen = heldOut?.toRebuilt ?? peers;
   const typical = Float64Array.from(unseen, ({ distance }) => distance).sort()[unseen.length >> 1];
   return {
     places,
