@@ -3,8 +3,10 @@ import type { Schema } from './schema';
 
 /** A forest keeps no number exactly, so one within this share of its column's range counts as right. */
 export const TOLERANCE = 0.05;
-/** The most rows paired in one assignment, and the size of the blocks where there are more. */
-const [MOST_PAIRED, BLOCK] = [1500, 500];
+/** The most rows paired in one assignment, which also bounds the work for more, and the smallest block. */
+const [MOST_PAIRED, LEAST_BLOCK] = [1500, 50];
+/** Whole costs keep ties exact, which lets the assignment stop early. */
+const COST_OF_CELL = 2 ** 30;
 
 export interface Pairing {
   /** A place among the records and one among the candidates. */
@@ -55,17 +57,18 @@ export class Ruler {
       return twin === undefined;
     });
     const right = [...waiting.values()].flat();
-    const blocks =
-      left.length * right.length <= MOST_PAIRED ** 2 ? 1 : Math.ceil(Math.max(left.length, right.length) / BLOCK);
+    const longer = Math.max(left.length, right.length);
+    const blocks = Math.ceil(Math.min((left.length * right.length) / MOST_PAIRED ** 2, longer / LEAST_BLOCK));
     left.sort((a, b) => inOrder(records[a], records[b]));
     right.sort((a, b) => inOrder(candidates[a], candidates[b]));
     for (let block = 0; block < blocks; block++) {
       const [own, others] = [left, right].map((all) =>
         all.slice(Math.floor((block * all.length) / blocks), Math.floor(((block + 1) * all.length) / blocks)),
       );
-      const costs = new Float64Array(own.length * others.length).map((_, at) =>
-        this.distance(records[own[Math.floor(at / others.length)]], candidates[others[at % others.length]]),
-      );
+      const costs = new Float64Array(own.length * others.length).map((_, at) => {
+        const record = records[own[Math.floor(at / others.length)]];
+        return Math.round(COST_OF_CELL * record.length * this.distance(record, candidates[others[at % others.length]]));
+      });
       minimumCostAssignment(costs, own.length, others.length).forEach(
         (column, row) => column >= 0 && pairs.push([own[row], others[column]]),
       );
@@ -74,7 +77,7 @@ export class Ruler {
       pairs,
       error: pairs.reduce((sum, [a, b]) => sum + this.distance(records[a], candidates[b]), 0) / pairs.length,
       exact: pairs.filter(([a, b]) => this.isSame(records[a], candidates[b])).length,
-      isOptimal: blocks === 1,
+      isOptimal: blocks <= 1,
     };
   }
 
