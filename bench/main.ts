@@ -5,6 +5,7 @@ import { benchExplain } from './explain';
 import { benchFeatureInversion } from './features';
 import { benchFirstVerdict } from './first-verdict';
 import { benchForest } from './forest';
+import { benchGradients } from './gradients';
 import { benchLintCorpus } from './lint-corpus';
 import { benchReferences } from './references';
 import type { BenchRow } from './row';
@@ -22,6 +23,7 @@ const BENCHMARKS: Record<string, () => Promise<BenchRow[]>> = {
   'references-mlp': async () => benchReferences(await python(), 'mlp'),
   'references-cnn': async () => benchReferences(await python(), 'cnn'),
   'feature-inversion': async () => benchFeatureInversion(await python()),
+  'gradient-inversion': async () => benchGradients(await python()),
   forest: async () => benchForest(await python()),
   diffusion: benchDiffusion,
   'diffusion-default': benchDiffusionDefault,

@@ -9,7 +9,7 @@ import { worstCaseCheck } from '../checks/membership/worst-case';
 import { DIFFUSION_CHECKS } from '../checks/reconstruction/diffusion/check';
 import { FEATURE_INVERSION_CHECKS } from '../checks/reconstruction/features/check';
 import { forestCheck } from '../checks/reconstruction/forest/check';
-import { GRADIENT_INVERSION_CHECKS } from '../checks/reconstruction/gradients/check';
+import { gradientInversionCheck } from '../checks/reconstruction/gradients/check';
 import { storedRowsCheck } from '../checks/reconstruction/stored-rows';
 import type { Specimen } from '../checks/specimen';
 import { degreesOfFreedomCheck } from '../checks/structure/degrees-of-freedom';
@@ -36,7 +36,7 @@ export const CHECKS: Check[] = [
   storedRowsCheck,
   forestCheck,
   ...FEATURE_INVERSION_CHECKS,
-  ...GRADIENT_INVERSION_CHECKS,
+  gradientInversionCheck,
   ...DIFFUSION_CHECKS,
   degreesOfFreedomCheck,
   kAnonymityCheck,

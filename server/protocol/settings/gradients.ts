@@ -24,10 +24,8 @@ export const GRADIENT_INVERSION_SETTINGS = {
   batchStatistics: z
     .boolean()
     .describe("The client normalises by its batch's own statistics, as in training mode. Default: false."),
-  gradientObjective: GradientObjective.describe(
-    'How gradient inversion compares two updates. Default: cosine for images, angular for tables.',
-  ),
-  gradientIterations: z.int().min(1).describe('Steps of each gradient inversion. Default: 2000; 500 for tables.'),
+  gradientObjective: GradientObjective.describe('How gradient inversion compares two updates. Default: angular.'),
+  gradientIterations: z.int().min(1).describe('Steps of each gradient inversion. Default: 1000; 500 for tables.'),
   gradientRestarts: z.int().min(1).describe('Random starts of each gradient inversion. Default: 1.'),
   gradientStep: z.number().positive().describe("Its first step size, as a share of a value's range. Default: 0.1."),
   gradientSign: GradientSign.describe('Whether its steps follow only the sign of the slope. Default: hard.'),
@@ -36,7 +34,9 @@ export const GRADIENT_INVERSION_SETTINGS = {
   gradientPrior: z
     .number()
     .nonnegative()
-    .describe('Its weight on total variation (images, default 0.02) or orthogonality (tables, default 0.001).'),
+    .describe(
+      'Its weight on total variation or, for tables, orthogonality. Default, if angular: 0.1; 0.001 for tables.',
+    ),
   gradientSweep: z
     .array(batchSize())
     .describe('The batch sizes at which clipping with noise is tried; empty for no sweep. Default: 1, 4 and 16.'),

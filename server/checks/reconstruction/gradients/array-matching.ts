@@ -14,6 +14,7 @@ type Pair = [Weight, NamedArray];
 
 /** What DataParallel, Opacus and torch.compile put before a name. */
 const WRAPPERS = /^(?:(?:_?module|_orig_mod)\.)+/;
+const NUMBERED = /(?:^|\/)(?:arr_)?\d+$/;
 const REMEDY =
   'Save one array for each weight, under its name or in the order of the layers. If the exporter folded batch normalisation into the convolutions, export again without constant folding.';
 
@@ -23,13 +24,11 @@ export function matchArrays(
   arrays: NamedArray[],
   weights: Weight[],
 ): { values: Map<Weight, Float32Array>; note: string } {
-  const bare = (name: string): string => name.replace(WRAPPERS, '');
-  const named = arrays.flatMap((array): Pair[] => {
-    const same = weights.filter(({ savedName }) => bare(savedName) === bare(array.name));
-    // Exporters merge equal vectors under one name, and the first use is its owner.
-    return same.length > 0 ? [[same[0], array]] : [];
-  });
+  const named = pairedByName(arrays, weights);
   const spare = arrays.filter((array) => !named.some(([, taken]) => taken === array));
+  // An archive that was packed again may list "arr_10" before "arr_2".
+  if (spare.every(({ name }) => NUMBERED.test(name)))
+    spare.sort((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }));
   const open = weights.filter((weight) => !named.some(([taken]) => taken === weight));
   // A state dict holds the statistics of batch normalisation too; a list of gradients does not.
   const wanted = spare.length === open.length ? open : open.filter(({ role }) => role === 'weight');
@@ -76,6 +75,19 @@ export function matchArrays(
   return { values, note: `The arrays of ${basename(file)} were matched to the weights: ${used}.` };
 }
 
+/** Failing any match, drops what all the arrays' names start with: a folder, or the attribute that held the model. */
+function pairedByName(arrays: NamedArray[], weights: Weight[], skipped = 0): Pair[] {
+  const bare = (name: string): string => name.replace(WRAPPERS, '');
+  const pairs = arrays.flatMap((array): Pair[] => {
+    // Exporters merge equal vectors under one name, and the first use is its owner.
+    const owner = weights.find(({ savedName }) => bare(savedName) === bare(array.name.slice(skipped)));
+    return owner ? [[owner, array]] : [];
+  });
+  const starts = new Set(arrays.map(({ name }) => /^[^./]+[./]/.exec(name.slice(skipped))?.[0]));
+  const [start] = starts;
+  return pairs.length === 0 && starts.size === 1 && start ? pairedByName(arrays, weights, skipped + start.length) : pairs;
+}
+
 /** The orders of axes to try, the likeliest first; null leaves the array as it is. Only a square matrix fits two. */
 function ordersFor({ dims, unitAxis, isTurned, savedName }: Weight, fileAxis: number | undefined): (number[] | null)[] {
   // Keras keeps a kernel as height, width, inputs, outputs.
@@ -94,8 +106,9 @@ function unitAxisIn(pairs: Pair[]): number | undefined {
   return undefined;
 }
 
-/** Axes of length one change nothing. */
+/** Axes of length one change nothing, except that they tell the two layouts of a kernel apart. */
 function fitsAsItIs(weight: Weight, array: NamedArray): boolean {
+  if (weight.dims.length === 4 && array.dims.length === 4) return String(weight.dims) === String(array.dims);
   const [one, other] = [weight, array].map(({ dims }) => String(dims.filter((length) => length > 1)));
   return one === other;
 }

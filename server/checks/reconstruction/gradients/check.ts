@@ -1,12 +1,12 @@
 import { NoGradientError } from '../../../graph/gradient/backward';
 import type { Check, CheckContext, CheckOutput } from '../../check';
-import { Attacker } from './attack';
+import { Attacker, halfOf, type Attempt } from './attack';
 import { Unsuited } from './client';
 import { viewsOf } from './medium';
-import { outputOf } from './output';
+import { outputOf, type Inversion } from './output';
 import { requireCoherent, roundOf } from './request';
 import { placesOf, sceneOf, type Scene, type Truth } from './scene';
-import { scoreAgainst, scoreAgainstNearest } from './scoring';
+import { recoveredIn, scoreAgainst, scoreAgainstNearest } from './scoring';
 import { lengthOf, simulatedUpdate } from './simulate';
 import { suppliedGradients, suppliedRound } from './supplied';
 import { attacksIn, sweep, type SweepPlan } from './sweep';
@@ -16,8 +16,12 @@ const USUAL_SWEEP = [1, 4, 16];
 const USUAL_SECONDS = 300;
 /** Of the time limit, for the client's own update when a sweep follows. */
 const FIRST_SHARE = 1 / 3;
+/** The opposite sign is believed if it leaves less than this share of the mismatch. */
+const REVERSED_FIT = 0.8;
 
-const gradientInversionCheck: Check = {
+type Outcome = Pick<Inversion, 'rebuilt' | 'scored'>;
+
+export const gradientInversionCheck: Check = {
   id: 'reconstruction.gradients',
   title: 'Gradient inversion',
   threat:
@@ -44,8 +48,6 @@ const gradientInversionCheck: Check = {
     }
   },
 };
-
-export const GRADIENT_INVERSION_CHECKS: Check[] = [gradientInversionCheck];
 
 async function invert(context: CheckContext): Promise<CheckOutput> {
   const { specimen, settings = {}, random } = context;
@@ -74,12 +76,15 @@ async function invert(context: CheckContext): Promise<CheckOutput> {
   const next = pacer(context, scene, 1 + attacksIn(batches));
   const attacker = await Attacker.open(client, medium, round, options);
   const known = knownLabels ? truth?.answers : undefined;
-  const rebuilt = await attacker
-    .rebuild({ update, known, random: random.fork('attack'), ...next("The client's batch", truth) })
-    .finally(() => attacker.release());
-  const scored = truth
-    ? scoreAgainst(scene, truth, rebuilt)
-    : await scoreAgainstNearest(scene, specimen.train, rebuilt.unit);
+  const attempt = { update, known, random: random.fork('attack'), ...next("The client's batch", truth) };
+  const attack = async (one: Attempt): Promise<Outcome> => {
+    const rebuilt = await attacker.rebuild(one);
+    const scored = truth
+      ? scoreAgainst(scene, truth, rebuilt)
+      : await scoreAgainstNearest(scene, specimen.train, rebuilt.unit);
+    return { rebuilt, scored };
+  };
+  const { rebuilt, scored } = await (supplied ? withEitherSign(attack, attempt) : attack(attempt)).finally(() => attacker.release());
 
   const plan = { batches, statistics: round.statistics, areLabelsKnown: knownLabels, random, next };
   return outputOf({
@@ -92,6 +97,15 @@ async function invert(context: CheckContext): Promise<CheckOutput> {
     areLabelsKnown: knownLabels,
     sweep: await sweep(scene, plan),
   });
+}
+
+/** Clients send a gradient or the step against it, and the file does not say which. The wrong sign would look safe. */
+async function withEitherSign(attack: (attempt: Attempt) => Promise<Outcome>, attempt: Attempt): Promise<Outcome> {
+  const given = await attack(halfOf(attempt, 0));
+  if (given.rebuilt.method === 'search' && recoveredIn(given.scored) === given.scored.length) return given;
+  const { rebuilt, scored } = await attack({ ...halfOf(attempt, 1), update: attempt.update.map((value) => -value) });
+  const isBetter = rebuilt.mismatch < REVERSED_FIT * given.rebuilt.mismatch;
+  return isBetter ? { rebuilt: { ...rebuilt, isReversed: true }, scored } : given;
 }
 
 /** Shares the time and the progress bar among the attacks, and previews each. */

@@ -2,45 +2,54 @@ import { numberAttribute } from '../../../graph/net/attributes';
 import { Builder } from '../../../graph/net/builder';
 import { Random } from '../../../stats/random';
 import { product } from '../../../stats/summaries';
-import { biasOf, floats, runOnce, type Client } from './client';
+import { biasOf, floats, runOnce, type Client, type Weight } from './client';
 import { partOf, type Round, type Update } from './round';
 import { lengthOf } from './simulate';
 
-export interface Solution {
-  /** The record as the model is fed it. */
-  fed: Float32Array;
-  /** Whether the units agree on it, as they do unless noise was added or more records took part. */
-  isExact: boolean;
+/** What a record held when it reached a dense layer. */
+export interface LayerInput {
+  values: Float32Array;
+  /** The share of the layer's squared gradient that one such record explains. Noise and other records lower it. */
+  explained: number;
 }
 
-/** Of the layer's squared gradient. */
-const UNEXPLAINED = 1e-5;
+const EXACT = 1 - 1e-5;
 
-/**
- * With one record, each unit of a first dense layer has a weight gradient that is the record times its bias gradient.
- * Solves for it by least squares over the units; undefined for any other model or batch.
- */
-export async function solveFirstLayer(client: Client, round: Round, update: Update): Promise<Solution | undefined> {
-  const [first] = client.weights;
-  if (round.records > 1 || first.unitAxis === undefined) return undefined;
-  const size = product(client.dims);
-  const [matrix, bias] = [first, biasOf(client, first)].map((weight) => partOf(update, round, weight));
-  if (!matrix || !bias || matrix.length !== size * bias.length) return undefined;
-  const energy = bias.reduce((sum, value) => sum + value * value, 0);
-  const undo = energy > 0 && (await inverseOfScaling(client, first.op.inputs[0]));
-  if (!undo) return undefined;
+/** The first dense layer whose weights and bias are both in the update of one record. */
+export function tellingLayer(client: Client, { records, weights }: Round): Weight | undefined {
+  const tells = (weight: Weight): boolean =>
+    weight.unitAxis !== undefined && weights.some((other) => other === biasOf(client, weight));
+  return records === 1 ? weights.find(tells) : undefined;
+}
 
-  const gain = numberAttribute(first.op, 'beta', 1) / numberAttribute(first.op, 'alpha', 1);
-  const [unitStride, valueStride] = first.unitAxis === 0 ? [size, 1] : [1, bias.length];
+/** Each unit's weight gradient is the layer's input times its bias gradient. This solves by least squares over units. */
+export function solveLayerInput(client: Client, round: Round, update: Update): LayerInput | undefined {
+  const layer = tellingLayer(client, round);
+  const [matrix, bias] = [layer, layer && biasOf(client, layer)].map((weight) => partOf(update, round, weight));
+  const energy = bias ? lengthOf(bias) ** 2 : 0;
+  if (!layer || !matrix || !bias || energy === 0) return undefined;
+  const size = matrix.length / bias.length;
+  const gain = numberAttribute(layer.op, 'beta', 1) / numberAttribute(layer.op, 'alpha', 1);
+  const [unitStride, valueStride] = layer.unitAxis === 0 ? [size, 1] : [1, bias.length];
   const ratios = new Float64Array(size).map(
     (_, at) =>
       bias.reduce((sum, value, unit) => sum + value * matrix[unit * unitStride + at * valueStride], 0) / energy,
   );
-  const explained = energy * ratios.reduce((sum, ratio) => sum + ratio * ratio, 0);
-  return {
-    fed: Float32Array.from(ratios, (ratio, at) => undo(gain * ratio, at)),
-    isExact: explained >= (1 - UNEXPLAINED) * lengthOf(matrix) ** 2,
-  };
+  const explained = energy * (lengthOf(ratios) / lengthOf(matrix)) ** 2;
+  return { values: Float32Array.from(ratios, (ratio) => gain * ratio), explained };
+}
+
+/** The record as the model is fed it, where that layer is the first. */
+export async function solveFirstLayer(
+  client: Client,
+  round: Round,
+  update: Update,
+): Promise<{ fed: Float32Array; isExact: boolean } | undefined> {
+  const [first] = client.weights;
+  const input = tellingLayer(client, round) === first ? solveLayerInput(client, round, update) : undefined;
+  if (input?.values.length !== product(client.dims)) return undefined;
+  const undo = await inverseOfScaling(client, first.op.inputs[0]);
+  return undo && { fed: input.values.map(undo), isExact: input.explained >= EXACT };
 }
 
 /** Undefined unless each value reaches `tensor` in its own place, only scaled and shifted. */

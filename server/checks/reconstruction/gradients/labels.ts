@@ -28,6 +28,16 @@ export function labelsFrom(pulls: number[], records: number, steps?: number): nu
   }).sort((a, b) => a - b);
 }
 
+/** Where to start seeking a record's probabilities of wrong answers: with one record, the last layer gives them away. */
+export function likelyShares(client: Client, round: Round, update: Update): number[] {
+  const pulls = classPulls(client, round, update)?.values ?? [];
+  const largest = Math.max(0, ...pulls);
+  const least = round.records === 1 ? 1e-4 : 0.1;
+  return Array.from({ length: client.width }, (_, at) =>
+    Math.log(Math.max(least, largest > 0 ? pulls[at] / largest : 1)),
+  );
+}
+
 export function answersFor(labels: ArrayLike<number>, width: number): Float32Array {
   if (width === 1) return Float32Array.from(labels);
   return new Float32Array(labels.length * width).map((_, at) => Number(labels[Math.floor(at / width)] === at % width));

@@ -5,19 +5,20 @@ import { openNet } from '../../../graph/net/write';
 import type { Settings } from '../../../protocol/settings';
 import { product } from '../../../stats/summaries';
 import { floats, type Client } from './client';
+import { solveLayerInput, tellingLayer } from './exact';
 import type { Medium } from './medium';
 import { roundGraph, traceFixed, type Round, type Update } from './round';
 import { lengthOf } from './simulate';
 
 export type Objective = NonNullable<Settings['gradientObjective']>;
 
-/** What the search holds: unit values of the records, their answers, and the logarithms of their shares. */
+/** What the search holds: unit values of the records, their answers, and the shares of `RoundGraph`. */
 export type Guess = Record<'unit' | 'answers' | 'shares', Float32Array>;
 
 export interface Comparison {
   /** By the objective alone; 0 when the updates agree. */
   mismatch: number;
-  /** With the prior. */
+  /** With the penalties. */
   total: number;
   /** Of the total, for each part of the guess that is free. */
   slopes: Float32Array[];
@@ -38,6 +39,8 @@ export interface MatcherOptions {
 }
 
 const TINY = 1e-30;
+/** The share of a dense layer's gradient that one record must explain. */
+const TRUSTED = 0.8;
 /** In all of a pass's tensors. Below this, threads spend longer waiting for each other than working. */
 const MOST_VALUES_FOR_ONE_THREAD = 2e7;
 
@@ -62,7 +65,14 @@ export async function openMatcher(
   const observed = b.input('observed', 'float32', [1, length]);
   const gain = b.input('gain', 'float32', []);
   const { mismatch, slope } = objectiveIn(b, objective, update, observed, gain);
-  const penalty = b.mul(medium.priorIn(b, unit), prior);
+  // One record's update also tells what reached a dense layer, and matching that has none of the gradient's jumps.
+  const layer = round.steps === 1 ? tellingLayer(client, round) : undefined;
+  const reached = layer && graph.firstStep.get(layer.op.inputs[0]);
+  const toldSize = layer?.dims[1 - (layer.unitAxis ?? 0)] ?? 1;
+  const told = b.input('told', 'float32', [1, toldSize]);
+  const trust = b.input('trust', 'float32', []);
+  const unlikely = b.mul(medium.priorIn(b, unit), prior);
+  const penalty = reached ? b.add(unlikely, b.mul(distanceIn(b, reached, told), trust)) : unlikely;
 
   const names = { unit, answers: graph.answers, shares: graph.shares ?? '' };
   const free: Matcher['free'] = alsoFree ? ['unit', alsoFree] : ['unit'];
@@ -82,7 +92,10 @@ export async function openMatcher(
     release: () => runner.release(),
     against(target) {
       const norm = lengthOf(target) || 1;
+      const solved = solveLayerInput(client, round, target) ?? { values: new Float32Array(toldSize), explained: 0 };
       const fixed = {
+        [told]: floats(solved.values, [1, solved.values.length]),
+        [trust]: floats(Float32Array.of(solved.explained >= TRUSTED ? 1 / lengthOf(solved.values) : 0), []),
         [observed]: floats(
           target.map((value) => value / norm),
           [1, length],
@@ -95,13 +108,18 @@ export async function openMatcher(
           ...fixed,
           [unit]: floats(guess.unit, [records, medium.size]),
           [names.answers]: floats(guess.answers, [records, client.width]),
-          [names.shares]: floats(guess.shares, [records, 1]),
+          [names.shares]: floats(guess.shares, [records, client.width]),
         });
         const [[gap], [roughness], ...found] = net.outputs.map((name) => results[name].data as Float32Array);
         return { mismatch: gap, total: gap + roughness, slopes: found };
       };
     },
   };
+}
+
+function distanceIn(b: Builder, values: string, row: string): string {
+  const gap = b.sub(b.op('Flatten', [values], { axis: -1 }), row);
+  return b.op('Sqrt', [b.add(b.sum(b.mul(gap, gap), [0, 1], false), TINY)]);
 }
 
 /**

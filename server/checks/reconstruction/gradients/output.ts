@@ -25,6 +25,8 @@ export interface Inversion {
 }
 
 const HURRIED = 'The time limit cut the search short, so a patient attacker may do better: raise "gradientSeconds".';
+const DOMINATED =
+  'One record makes nearly all of this update, as happens once a model fits the others. That hides them here, but not in earlier rounds: audit an early checkpoint too.';
 const REMEDY =
   "Do not let the server see one client's plain update: clip each record's gradient and add noise (DP-SGD), or use secure aggregation over many clients.";
 
@@ -100,12 +102,13 @@ function findingOf({ round, supplied, truth, rebuilt, scored, sweep }: Inversion
       ? ` Simulated batches of ${open.map(({ batch }) => batch).join(' and ')} did give records back.`
       : '';
   const flagged = recovered > 0 || open.length > 0;
-  const caveat = flagged
-    ? ''
-    : ` ${rebuilt.isHurried ? HURRIED : 'A stronger attack, or an earlier checkpoint, may give more.'}`;
+  const caveat =
+    flagged || rebuilt.isDominated
+      ? ''
+      : ` ${rebuilt.isHurried ? HURRIED : 'A stronger attack, or an earlier checkpoint, may give more.'}`;
   return {
     flagged,
-    summary: own + others + caveat,
+    summary: own + (rebuilt.isDominated ? ` ${DOMINATED}` : '') + others + caveat,
     ...(flagged && { remedy: REMEDY }),
     ...(recovered > 0 && { recovered }),
   };
@@ -116,6 +119,7 @@ function assumptionsOf({ scene, round, supplied, rebuilt, areLabelsKnown }: Inve
   const normalises = client.weights.some(({ role }) => role === 'statistic');
   return [
     ...(supplied?.notes ?? ['The update was simulated from this checkpoint and training records.']),
+    rebuilt.isReversed === true && 'It fits better with the opposite sign, as a change of weights does, and was read so.',
     round.steps > 1 && `It sums ${round.steps} steps of plain SGD, each on ${plural(round.stepRecords, 'record')}.`,
     normalises &&
       (round.statistics === 'stored'

@@ -26,12 +26,11 @@ export interface RoundGraph {
   net: Net;
   /** The input of records × width: one-hot rows, zeros and ones, or a regressor's targets. */
   answers: string;
-  /** The input of records × 1 that holds the logarithm of each record's share of the update, if those are free. */
+  /** An input of records × width that stands in for the logarithms of the model's probabilities of wrong answers. */
   shares: string | undefined;
+  /** What the model's tensors are called in the first step. */
+  firstStep: Map<string, string>;
 }
-
-/** Far enough down to take a class out of a softmax. */
-const EXCLUDED = -1e9;
 
 export function singleStep(client: Client, records: number, statistics: Round['statistics']): Round {
   const weights = client.weights.filter(({ role }) => role === 'weight');
@@ -53,7 +52,7 @@ export async function roundGraph(client: Client, round: Round, hasFreeShares = f
   const { records, steps, stepRecords, rate, weights } = round;
   const forward = new Builder(withRecords(client.nets[round.statistics], stepRecords));
   const answers = forward.input('answers', 'float32', [stepRecords, client.width]);
-  const shares = hasFreeShares ? forward.input('shares', 'float32', [stepRecords, 1]) : undefined;
+  const shares = hasFreeShares ? forward.input('shares', 'float32', [stepRecords, client.width]) : undefined;
   const [scores] = client.nets[round.statistics].outputs;
   const slope = forward.div(slopeOf(forward, client, scores, answers, shares), stepRecords);
   const sloped = forward.build([scores, slope]);
@@ -63,6 +62,7 @@ export async function roundGraph(client: Client, round: Round, hasFreeShares = f
   const b = new Builder(withRecords(step.net, records), []);
   let current = wrt;
   let total: string[] = [];
+  let firstStep = new Map<string, string>();
   for (let number = 0; number < steps; number++) {
     const rows = [...indices(stepRecords)].map((at) => (number * stepRecords + at) % records);
     const names = new Map(wrt.map((name, at) => [name, current[at]]));
@@ -72,12 +72,13 @@ export async function roundGraph(client: Client, round: Round, hasFreeShares = f
       for (const name of op.outputs.filter(Boolean)) names.set(name, b.freshName(`${name}@${number}`));
       b.ops.push({ ...op, inputs: op.inputs.map(renamed), outputs: op.outputs.map(renamed) });
     }
+    if (number === 0) firstStep = names;
     const gradients = step.gradients.map(renamed);
     total = gradients.map((gradient, at) => (number === 0 ? gradient : b.add(total[at], gradient)));
     current = current.map((weight, at) => b.sub(weight, b.mul(gradients[at], rate)));
   }
   const parts = total.map((gradient) => b.reshape(gradient, [1, null]));
-  return { net: b.build([b.op('Concat', parts, { axis: 1 })]), answers, shares };
+  return { net: b.build([b.op('Concat', parts, { axis: 1 })]), answers, shares, firstStep };
 }
 
 /** Traces a net whose inputs are all floats of a fixed shape. */
@@ -98,7 +99,7 @@ function slopeOf(b: Builder, { loss, width }: Client, scores: string, answers: s
     const sign = b.sub(1, b.mul(answers, 2));
     return b.mul(sign, size ?? b.op('Sigmoid', [b.mul(sign, scores)]));
   }
-  if (size) return b.mul(b.sub(b.op('Softmax', [b.add(scores, b.mul(answers, EXCLUDED))]), answers), size);
-  const wrong = b.mul(b.op('Softmax', [scores]), b.sub(1, answers));
+
+  const wrong = b.mul(size ?? b.op('Softmax', [scores]), b.sub(1, answers));
   return b.sub(wrong, b.mul(answers, b.sum(wrong, [1])));
 }

@@ -71,7 +71,7 @@ export class PrivateClient {
   }
 }
 
-export function lengthOf(values: Float32Array): number {
+export function lengthOf(values: ArrayLike<number>): number {
   let squares = 0;
   for (let at = 0; at < values.length; at++) squares += values[at] * values[at];
   return Math.sqrt(squares);

@@ -1,10 +1,11 @@
 import { basename, extname } from 'node:path';
-import { readNumbers } from '../../../data/field';
+import { readNumbers, type Source } from '../../../data/field';
 import { readNpz } from '../../../data/npy';
 import { loadOnnxModel } from '../../../models/onnx-model';
 import { InputError } from '../../../protocol/errors';
 import { plural, quoted } from '../../../protocol/wording';
 import { indices } from '../../../stats/random';
+import { correlation } from '../../../stats/summaries';
 import type { Specimen } from '../../specimen';
 import { matchArrays, type NamedArray } from './array-matching';
 import { clientOf, type Client, type Weight } from './client';
@@ -17,6 +18,10 @@ export interface Supplied {
   /** How the file was read, in sentences. */
   notes: string[];
 }
+
+const SAVE_ARRAYS = 'Save one array of numbers for each weight, as in numpy.savez(file, **arrays_by_name).';
+/** An update that correlates with the weights more than this came with the wrong flag. Few values may do so by chance. */
+const [LIKE_WEIGHTS, LEAST_TO_TELL] = [0.95, 30];
 
 export function suppliedGradients(file: string, client: Client): Supplied {
   const { values, note } = matchArrays(file, arraysIn(file), client.weights);
@@ -44,17 +49,25 @@ export async function suppliedRound(
 }
 
 export function arraysIn(file: string): NamedArray[] {
-  const { fields, notes } = readNpz(file);
-  const remedy = 'Save one array of numbers for each weight, with numpy.savez.';
+  const { fields, notes } = archiveIn(file);
   // A state dict counts its batches in single values, which are no weights.
   const unread = notes.find((note) => !note.includes('single value'));
-  if (unread) throw new InputError(file, unread, remedy);
+  if (unread) throw new InputError(file, unread, SAVE_ARRAYS);
   return fields.map((field) => {
     const values = field.isNumeric() ? Float32Array.from(readNumbers([field], indices(field.records))) : undefined;
     if (!values?.every(Number.isFinite))
-      throw new InputError(file, `The array "${field.name}" holds values that are not finite numbers.`, remedy);
+      throw new InputError(file, `The array "${field.name}" holds values that are not finite numbers.`, SAVE_ARRAYS);
     return { name: field.name, dims: [field.records, ...field.shape], values };
   });
+}
+
+/** The reader's own remedy speaks of records. */
+function archiveIn(file: string): Source {
+  try {
+    return readNpz(file);
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(file, error.problem, SAVE_ARRAYS) : error;
+  }
 }
 
 async function weightsIn(file: string, specimen: Specimen, client: Client): Promise<Map<Weight, Float32Array>> {
@@ -80,11 +93,19 @@ function assembled(file: string, client: Client, values: Map<Weight, Float32Arra
       'Give the update that the client computed from the audited checkpoint.',
     );
   const update = new Float32Array(weights.reduce((sum, weight) => sum + weight.values.length, 0));
+  const checkpoint = new Float64Array(update.length);
   let start = 0;
   for (const weight of weights) {
     update.set(values.get(weight) ?? [], start);
+    checkpoint.set(weight.values, start);
     start += weight.values.length;
   }
+    if (Math.abs(correlation(Float64Array.from(update), checkpoint)) > LIKE_WEIGHTS && update.length >= LEAST_TO_TELL)
+    throw new InputError(
+      file,
+      'Read this way, the update is nearly the weights themselves.',
+      "Give gradients, without weight decay, with --client-update, and the model's weights after a round with --client-checkpoint.",
+    );
   const frozen = trainable.filter((weight) => !weights.includes(weight)).map(({ savedName }) => savedName);
   const unchanged = `It leaves ${plural(frozen.length, 'weight')} unchanged, taken as frozen: ${quoted(frozen)}.`;
   return { update, weights, notes: frozen.length > 0 ? [note, unchanged] : [note] };
