@@ -118,7 +118,9 @@ def main(folder: Path, iterations: int, clients: int) -> None:
             started = time.perf_counter()
             rebuilt = invert(model, gradients, batch, iterations)
             seconds = time.perf_counter() - started
-            runs.append({"update": update, "rows": rows, "psnr": matched_psnr(images[rows], rebuilt), "seconds": seconds})
+            runs.append(
+                {"update": update, "rows": rows, "psnr": matched_psnr(images[rows], rebuilt), "seconds": seconds}
+            )
     print(json.dumps(runs))
 
 

@@ -99,6 +99,20 @@ test("a CNN's batch comes back, and under strong noise falls to the baseline", (
   assert.ok(noisy.scores.psnr <= noisy.baseline.psnr && noisy.scores.ssim <= noisy.baseline.ssim);
 });
 
+test('a model that fits its records still gives back the one that dominates the update', () => {
+  const files = ['model.onnx', 'train.npz', 'test.npz'].map((name) => [
+    name,
+    readFileSync(join(EXAMPLES, 'fashion', name)),
+  ]);
+  const { finding, galleries } = invert(
+    folderWith(Object.fromEntries(files)),
+    `--preprocessing divide-255 --client-rows 1145,1027,400,988 --gradient-iterations 500 ${NO_SWEEP}`,
+  );
+  assert.ok(finding.recovered >= 1, finding.summary);
+  assert.match(finding.summary, /One record makes nearly all/);
+  assert.ok(parseFloat(galleries[0].items.find(({ label }) => label === 'Row 400').reconstruction.note) > 18);
+});
+
 test('each objective rebuilds the rows of a batch', () => {
   for (const objective of ['cosine', 'angular', 'euclidean']) {
     const { metrics } = invert(
@@ -124,7 +138,7 @@ test('a supplied update is matched to the nearest training record, and noise to 
   assert.deepEqual([leaked.galleries[0].items[0].label, leaked.finding.flagged], ['Nearest: row 7', true]);
   assert.match(leaked.evidence[0].caption, /2 by name.*frozen: "w2", "b2"/);
   assert.equal(empty.finding.flagged, false);
-  assert.match(empty.finding.summary, /true records are unknown/);
+  assert.match(empty.finding.summary, /true records are unknown.*not show that the client is safe/);
 });
 
 test('a round that is not fully described is refused', () => {

@@ -33,10 +33,17 @@ def export(model, file):
     torch.onnx.export(model, (torch.zeros(1, COLUMNS),), file, dynamo=False)
 
 
-def invert(folder, flags):
+def check_of(folder, flags):
     options = f"--only {CHECK} --device cpu --json --preprocessing raw --gradient-sweep none {flags}".split()
-    done = subprocess.run(["node", CLI, "audit", "model.onnx", *options], cwd=folder, check=True, stdout=subprocess.PIPE)
+    done = subprocess.run(
+        ["node", CLI, "audit", "model.onnx", *options], cwd=folder, check=False, stdout=subprocess.PIPE
+    )
     (check,) = (check for check in json.loads(done.stdout)["checks"] if check["id"] == CHECK)
+    return check
+
+
+def invert(folder, flags):
+    check = check_of(folder, flags)
     assert check["status"] == "done", check
     return check["metrics"]
 
@@ -54,6 +61,15 @@ def test_round_of_local_steps(tmp_path):
     steps = "--client-rows 1,2,3 --local-steps 3 --local-batch 2 --local-rate 0.1"
     for file in ("after.onnx", "after.npz"):
         assert invert(tmp_path, f"--client-checkpoint {file} {steps}")["accuracy"] > 0.9
+
+
+def test_a_step_against_the_gradient_leaks_as_much_and_weights_are_no_update(tmp_path):
+    model, x, y = project(tmp_path, 5)
+    nn.functional.cross_entropy(model(x[:2]), y[:2]).backward()
+    np.savez(tmp_path / "step.npz", *(-0.01 * weight.grad.numpy() for weight in model.parameters()))
+    np.savez(tmp_path / "weights.npz", *(weight.detach().numpy() for weight in model.parameters()))
+    assert invert(tmp_path, "--client-update step.npz --client-rows 1,2")["accuracy"] > 0.9
+    assert "nearly the weights" in check_of(tmp_path, "--client-update weights.npz --client-batch 2")["reason"]
 
 
 def test_batch_normalisation_in_training_mode(tmp_path):

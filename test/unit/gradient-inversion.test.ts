@@ -35,6 +35,12 @@ test("Keras's kernels are reordered, and statistics may be there or not", () => 
   assert.deepEqual(matched([array('arr_0', [2, 1, 2, 2]), array('arr_1', [2])], weights), ['01234567', '01']);
 });
 
+test('a shared prefix is dropped, and numbered arrays are taken in the order of their numbers', () => {
+  const weights = [weight('b', [2]), weight('a', [3])];
+  assert.deepEqual(matched([array('round/net.a', [3]), array('round/net.b', [2])], weights), ['01', '012']);
+  assert.deepEqual(matched([array('arr_10', [3]), array('arr_2', [2])], weights), ['01', '012']);
+});
+
 test('arrays that fit no weight are refused', () => {
   const weights = [weight('a', [3, 2]), weight('b', [2])];
   assert.throws(() => matched([array('x', [3, 2])], weights), /1 array named after no weight \("x"\).* 2 weights left/);
@@ -66,7 +72,14 @@ test('the noise is the least that keeps one update within its epsilon', () => {
 /** Two valleys: a shallow one at 0.2, and the deepest at 1.5, outside the box. */
 const valleys = (options) =>
   search({
-    ...{ iterations: 300, restarts: 1, step: 0.02, sign: 'hard', schedule: 'cosine', isBoxed: true, seconds: Infinity },
+    iterations: 300,
+    restarts: 1,
+    step: 0.02,
+    sign: 'hard',
+    schedule: 'cosine',
+    isBoxed: true,
+    firstBoost: 1,
+    seconds: Infinity,
     free: ['unit'],
     start: (restart) => ({ unit: Float32Array.of([0.1, 0.9, 0.1][restart]) }),
     async compare({ unit: [x] }) {

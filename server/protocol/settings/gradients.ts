@@ -27,7 +27,10 @@ export const GRADIENT_INVERSION_SETTINGS = {
   gradientObjective: GradientObjective.describe('How gradient inversion compares two updates. Default: angular.'),
   gradientIterations: z.int().min(1).describe('Steps of each gradient inversion. Default: 1000; 500 for tables.'),
   gradientRestarts: z.int().min(1).describe('Random starts of each gradient inversion. Default: 1.'),
-  gradientStep: z.number().positive().describe("Its first step size, as a share of a value's range. Default: 0.1."),
+  gradientStep: z
+    .number()
+    .positive()
+    .describe("Its first step size, as a share of a value's range. Default: 0.3; 0.1 for tables."),
   gradientSign: GradientSign.describe('Whether its steps follow only the sign of the slope. Default: hard.'),
   gradientBox: z.boolean().describe('Whether it keeps values within their range. Default: true.'),
   gradientSchedule: GradientSchedule.describe('How its step size falls. Default: cosine.'),
@@ -35,7 +38,7 @@ export const GRADIENT_INVERSION_SETTINGS = {
     .number()
     .nonnegative()
     .describe(
-      'Its weight on total variation or, for tables, orthogonality. Default, if angular: 0.1; 0.001 for tables.',
+      'Its final weight on total variation or, for tables, orthogonality. Default, if angular: 0.1; 0.001 for tables.',
     ),
   gradientSweep: z
     .array(batchSize())

@@ -85,7 +85,9 @@ function pairedByName(arrays: NamedArray[], weights: Weight[], skipped = 0): Pai
   });
   const starts = new Set(arrays.map(({ name }) => /^[^./]+[./]/.exec(name.slice(skipped))?.[0]));
   const [start] = starts;
-  return pairs.length === 0 && starts.size === 1 && start ? pairedByName(arrays, weights, skipped + start.length) : pairs;
+  return pairs.length === 0 && starts.size === 1 && start
+    ? pairedByName(arrays, weights, skipped + start.length)
+    : pairs;
 }
 
 /** The orders of axes to try, the likeliest first; null leaves the array as it is. Only a square matrix fits two. */

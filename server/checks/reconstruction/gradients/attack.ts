@@ -35,6 +35,7 @@ export interface Rebuilt {
 }
 
 const PRIORS = { pictures: { angular: 0.1, other: 0.05 }, rows: { angular: 1e-3, other: 1e-5 } };
+const FIRST_BOOST = 20;
 /** A whole batch has more freedom than one record, and must fit this many times better to be believed instead. */
 const CLEARLY_BETTER = 3;
 
@@ -47,9 +48,10 @@ export function attackOptions(settings: Settings, kind: Medium['kind']): AttackO
     prior: settings.gradientPrior ?? PRIORS[kind][objective === 'angular' ? 'angular' : 'other'],
     iterations: settings.gradientIterations ?? (isPictures ? 1000 : 500),
     restarts: settings.gradientRestarts ?? 1,
-    step: settings.gradientStep ?? 0.1,
+    step: settings.gradientStep ?? (isPictures ? 0.3 : 0.1),
     sign: settings.gradientSign ?? 'hard',
     schedule: settings.gradientSchedule ?? 'cosine',
+    firstBoost: isPictures ? FIRST_BOOST : 1,
     isBoxed: settings.gradientBox ?? true,
   };
 }
@@ -147,7 +149,11 @@ export class Attacker {
 
 /** The first or the second half of an attempt's time and progress. */
 export function halfOf(attempt: Attempt, number: 0 | 1): Attempt {
-  return { ...attempt, seconds: attempt.seconds / 2, onStep: (done, unit) => attempt.onStep((number + done) / 2, unit) };
+  return {
+    ...attempt,
+    seconds: attempt.seconds / 2,
+    onStep: (done, unit) => attempt.onStep((number + done) / 2, unit),
+  };
 }
 
 function labelsIn(answers: Float32Array, width: number): number[] {

@@ -6,7 +6,7 @@ import { viewsOf } from './medium';
 import { outputOf, type Inversion } from './output';
 import { requireCoherent, roundOf } from './request';
 import { placesOf, sceneOf, type Scene, type Truth } from './scene';
-import { recoveredIn, scoreAgainst, scoreAgainstNearest } from './scoring';
+import { scoreAgainst, scoreAgainstNearest } from './scoring';
 import { lengthOf, simulatedUpdate } from './simulate';
 import { suppliedGradients, suppliedRound } from './supplied';
 import { attacksIn, sweep, type SweepPlan } from './sweep';
@@ -16,6 +16,8 @@ const USUAL_SWEEP = [1, 4, 16];
 const USUAL_SECONDS = 300;
 /** Of the time limit, for the client's own update when a sweep follows. */
 const FIRST_SHARE = 1 / 3;
+/** Below this mismatch, by any objective, the opposite sign is not tried. */
+const GOOD_FIT = 0.05;
 /** The opposite sign is believed if it leaves less than this share of the mismatch. */
 const REVERSED_FIT = 0.8;
 
@@ -84,7 +86,9 @@ async function invert(context: CheckContext): Promise<CheckOutput> {
       : await scoreAgainstNearest(scene, specimen.train, rebuilt.unit);
     return { rebuilt, scored };
   };
-  const { rebuilt, scored } = await (supplied ? withEitherSign(attack, attempt) : attack(attempt)).finally(() => attacker.release());
+  const { rebuilt, scored } = await (supplied ? withEitherSign(attack, attempt) : attack(attempt)).finally(() =>
+    attacker.release(),
+  );
 
   const plan = { batches, statistics: round.statistics, areLabelsKnown: knownLabels, random, next };
   return outputOf({
@@ -102,7 +106,7 @@ async function invert(context: CheckContext): Promise<CheckOutput> {
 /** Clients send a gradient or the step against it, and the file does not say which. The wrong sign would look safe. */
 async function withEitherSign(attack: (attempt: Attempt) => Promise<Outcome>, attempt: Attempt): Promise<Outcome> {
   const given = await attack(halfOf(attempt, 0));
-  if (given.rebuilt.method === 'search' && recoveredIn(given.scored) === given.scored.length) return given;
+  if (given.rebuilt.mismatch < GOOD_FIT) return given;
   const { rebuilt, scored } = await attack({ ...halfOf(attempt, 1), update: attempt.update.map((value) => -value) });
   const isBetter = rebuilt.mismatch < REVERSED_FIT * given.rebuilt.mismatch;
   return isBetter ? { rebuilt: { ...rebuilt, isReversed: true }, scored } : given;

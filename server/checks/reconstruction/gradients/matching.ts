@@ -27,7 +27,8 @@ export interface Comparison {
 /** Compares the update that a guess would give with an observed one. */
 export interface Matcher {
   free: (keyof Guess)[];
-  against(update: Update): (guess: Guess) => Promise<Comparison>;
+  /** `boost` multiplies the prior in the slopes, but not in the total. */
+  against(update: Update): (guess: Guess, boost?: number) => Promise<Comparison>;
   release(): Promise<void>;
 }
 
@@ -73,13 +74,15 @@ export async function openMatcher(
   const trust = b.input('trust', 'float32', []);
   const unlikely = b.mul(medium.priorIn(b, unit), prior);
   const penalty = reached ? b.add(unlikely, b.mul(distanceIn(b, reached, told), trust)) : unlikely;
+  const boost = b.input('boost', 'float32', []);
+  const boosted = b.add(penalty, b.mul(unlikely, b.sub(boost, 1)));
 
   const names = { unit, answers: graph.answers, shares: graph.shares ?? '' };
   const free: Matcher['free'] = alsoFree ? ['unit', alsoFree] : ['unit'];
-  const forward = b.build([update, slope, mismatch, penalty]);
+  const forward = b.build([update, slope, mismatch, penalty, boosted]);
   const trace = await traceFixed(forward);
   const matched = differentiate(forward, trace, { of: update, arriving: slope, wrt: free.map((part) => names[part]) });
-  const smoothed = differentiate(matched.net, trace, { of: penalty, wrt: [unit] });
+  const smoothed = differentiate(matched.net, trace, { of: boosted, wrt: [unit] });
   const last = new Builder(smoothed.net);
   const slopes = matched.gradients.with(0, last.add(matched.gradients[0], smoothed.gradients[0]));
   const net: Net = last.build([mismatch, penalty, ...slopes]);
@@ -103,9 +106,10 @@ export async function openMatcher(
         // Free shares find the scale by themselves.
         [gain]: floats(Float32Array.of(alsoFree === 'shares' ? 1 : 1 / norm), []),
       };
-      return async (guess) => {
+      return async (guess, times = 1) => {
         const results = await runner.run({
           ...fixed,
+          [boost]: floats(Float32Array.of(times), []),
           [unit]: floats(guess.unit, [records, medium.size]),
           [names.answers]: floats(guess.answers, [records, client.width]),
           [names.shares]: floats(guess.shares, [records, client.width]),

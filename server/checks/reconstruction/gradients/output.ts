@@ -25,8 +25,9 @@ export interface Inversion {
 }
 
 const HURRIED = 'The time limit cut the search short, so a patient attacker may do better: raise "gradientSeconds".';
+const NO_PROOF = 'That does not show that the client is safe: a stronger attack, or another round, may give more.';
 const DOMINATED =
-  'One record makes nearly all of this update, as happens once a model fits the others. That hides them here, but not in earlier rounds: audit an early checkpoint too.';
+  'One record makes nearly all of this update, as happens once a model fits the others. Earlier rounds can give more away: audit an early checkpoint too.';
 const REMEDY =
   "Do not let the server see one client's plain update: clip each record's gradient and add noise (DP-SGD), or use secure aggregation over many clients.";
 
@@ -99,16 +100,13 @@ function findingOf({ round, supplied, truth, rebuilt, scored, sweep }: Inversion
   const open = sweep.filter((row) => row.epsilon === undefined && recoveredIn(row.scored) > 0);
   const others =
     recovered === 0 && open.length > 0
-      ? ` Simulated batches of ${open.map(({ batch }) => batch).join(' and ')} did give records back.`
+      ? ` Simulated updates did give records back, at a batch size of ${open.map(({ batch }) => batch).join(' and ')}.`
       : '';
   const flagged = recovered > 0 || open.length > 0;
-  const caveat =
-    flagged || rebuilt.isDominated
-      ? ''
-      : ` ${rebuilt.isHurried ? HURRIED : 'A stronger attack, or an earlier checkpoint, may give more.'}`;
+  const caveat = recovered > 0 ? '' : ` ${NO_PROOF}${rebuilt.isHurried ? ` ${HURRIED}` : ''}`;
   return {
     flagged,
-    summary: own + (rebuilt.isDominated ? ` ${DOMINATED}` : '') + others + caveat,
+    summary: own + caveat + (rebuilt.isDominated ? ` ${DOMINATED}` : '') + others,
     ...(flagged && { remedy: REMEDY }),
     ...(recovered > 0 && { recovered }),
   };
@@ -119,7 +117,8 @@ function assumptionsOf({ scene, round, supplied, rebuilt, areLabelsKnown }: Inve
   const normalises = client.weights.some(({ role }) => role === 'statistic');
   return [
     ...(supplied?.notes ?? ['The update was simulated from this checkpoint and training records.']),
-    rebuilt.isReversed === true && 'It fits better with the opposite sign, as a change of weights does, and was read so.',
+    rebuilt.isReversed === true &&
+      'It fits better with the opposite sign, as a change of weights does, and was read so.',
     round.steps > 1 && `It sums ${round.steps} steps of plain SGD, each on ${plural(round.stepRecords, 'record')}.`,
     normalises &&
       (round.statistics === 'stored'
@@ -146,6 +145,7 @@ function sweepTable(scene: Scene, sweep: SweepRow[]): Table {
     title: 'What protects the client',
     caption: [
       'Each line attacks simulated updates of one step. A record is given back when its reconstruction beats the guess, and is exact or nearer to it than to any held-out record.',
+      'Where none came back, only this attack has failed: a large batch promises nothing, and noise does.',
       `The guess is the ${guessName(scene).toLowerCase()}, from held-out records.`,
       `Protection clips each record's gradient to the median length and adds Gaussian noise of ${levels}; a smaller epsilon is a stronger promise.`,
       `Epsilon is for this one update (Rényi accountant, delta ${DELTA}, no credit for sampling). To keep it over many rounds takes more noise, and noise costs accuracy, which is not measured here.`,

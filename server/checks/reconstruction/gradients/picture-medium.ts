@@ -1,4 +1,4 @@
-import { meanSquaredError, psnr, ssim } from '../../../stats/image-similarity';
+import { psnr, ssim } from '../../../stats/image-similarity';
 import { correlation } from '../../../stats/summaries';
 import { totalVariation, type Canvas } from '../pictures';
 import type { Medium, View } from './medium';
@@ -24,9 +24,9 @@ export function pictureMedium(canvas: Canvas): Medium {
       return b.mean(totalVariation(b, planes, shape, 'absolute'), [0], false);
     },
     view: (unit) => Float64Array.from(unit).map((value) => Math.min(1, Math.max(0, value))),
-    // A picture that comes back too faint or too dark is recognised all the same.
-    likeness: (one, other) => correlation(one, other) || 0,
-    pairingCost: meanSquaredError,
+    likeness,
+    // One close pair must outweigh several loose ones.
+    pairingCost: (one, other) => Math.log(1 + 1e-6 - likeness(one, other)),
     guess: (others) =>
       new Float64Array(size).map((_, at) => others.reduce((sum, one) => sum + one[at], 0) / others.length),
     scores,
@@ -41,4 +41,9 @@ export function pictureMedium(canvas: Canvas): Medium {
       })),
     }),
   };
+}
+
+/** A picture that comes back too faint or too dark is recognised all the same. */
+function likeness(one: View, other: View): number {
+  return correlation(one, other) || 0;
 }

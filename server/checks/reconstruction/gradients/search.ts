@@ -8,10 +8,12 @@ export interface SearchOptions {
   sign: NonNullable<Settings['gradientSign']>;
   schedule: NonNullable<Settings['gradientSchedule']>;
   isBoxed: boolean;
+  /** The prior starts this many times as strong, and eases off. A rough start would stick in the kinks of the ReLUs. */
+  firstBoost: number;
 }
 
 export interface Search extends SearchOptions {
-  compare(guess: Guess): Promise<Comparison>;
+  compare(guess: Guess, boost: number): Promise<Comparison>;
   free: Matcher['free'];
   start(restart: number): Guess;
   /** For all the restarts. If it runs short, the schedule is hurried through. */
@@ -60,7 +62,7 @@ async function descend(task: Search, restart: number): Promise<Found> {
   let best = { guess: structuredClone(guess), mismatch: Infinity, total: Infinity };
   let isHurried = false;
   for (let iteration = 0, done = 0; ;) {
-    const { mismatch, total, slopes } = await task.compare(guess);
+    const { mismatch, total, slopes } = await task.compare(guess, task.firstBoost ** (1 - done));
     if (total < best.total) best = { guess: structuredClone(guess), mismatch, total };
     if (done >= 1 || !Number.isFinite(total)) break;
 

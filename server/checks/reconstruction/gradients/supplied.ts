@@ -100,7 +100,7 @@ function assembled(file: string, client: Client, values: Map<Weight, Float32Arra
     checkpoint.set(weight.values, start);
     start += weight.values.length;
   }
-    if (Math.abs(correlation(Float64Array.from(update), checkpoint)) > LIKE_WEIGHTS && update.length >= LEAST_TO_TELL)
+  if (Math.abs(correlation(Float64Array.from(update), checkpoint)) > LIKE_WEIGHTS && update.length >= LEAST_TO_TELL)
     throw new InputError(
       file,
       'Read this way, the update is nearly the weights themselves.',
