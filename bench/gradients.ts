@@ -64,7 +64,7 @@ async function invert(source: string, { update, rows }: PeerRun): Promise<Run> {
   );
   const check = report.checks.find(({ id }) => id === ID);
   if (check?.status !== 'done') throw new Error(`Gradient inversion did not run: ${JSON.stringify(check)}`);
-  return { psnr: check.metrics.psnr ?? NaN, seconds: check.seconds };
+  return { psnr: check.metrics?.psnr ?? NaN, seconds: check.seconds ?? NaN };
 }
 
 function averaged(runs: Run[]): Run {

@@ -58,7 +58,7 @@ def early_model(images: Tensor, labels: Tensor) -> nn.Module:
         *(nn.Conv2d(8, 16, 3, padding=1), nn.ReLU(), nn.Flatten(), nn.Linear(16 * 14 * 14, 10)),
     )
     optimiser = torch.optim.SGD(model.parameters(), lr=0.02)
-    for batch, answers in zip(images.split(25), labels.split(25), strict=True):
+    for batch, answers in zip(torch.split(images, 25), torch.split(labels, 25), strict=True):
         optimiser.zero_grad()
         torch.autograd.backward(nn.functional.cross_entropy(model(batch), answers))
         optimiser.step()

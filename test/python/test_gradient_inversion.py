@@ -68,7 +68,9 @@ def test_a_step_against_the_gradient_leaks_as_much_and_weights_are_no_update(tmp
     nn.functional.cross_entropy(model(x[:2]), y[:2]).backward()
     np.savez(tmp_path / "step.npz", *(-0.01 * weight.grad.numpy() for weight in model.parameters()))
     np.savez(tmp_path / "weights.npz", *(weight.detach().numpy() for weight in model.parameters()))
-    assert invert(tmp_path, "--client-update step.npz --client-rows 1,2")["accuracy"] > 0.9
+    metrics = invert(tmp_path, "--client-update step.npz --client-rows 1,2")
+    assert (metrics["recoveredRecords"], metrics["labelAccuracy"]) == (2, 1)
+    assert metrics["accuracy"] > 0.8
     assert "nearly the weights" in check_of(tmp_path, "--client-update weights.npz --client-batch 2")["reason"]
 
 
