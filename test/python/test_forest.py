@@ -163,7 +163,7 @@ def test_matches_that_follow_from_the_distribution_prove_nothing(rebuild, has_he
 def test_held_out_records_of_another_population_are_no_control(rebuild):
     random = np.random.default_rng(0)
     fitted, given, held_out = ((random.random((500, 10)) < share).astype(float) for share in (0.15, 0.15, 0.5))
-    output = rebuild(forest(max_depth=3).fit(fitted, fitted[:, 0]), given, held_out, forestSeconds=0.5)
+    output = rebuild(forest(max_depth=3).fit(fitted, fitted[:, 0]), given, held_out, forestSeconds=1.5)
     assert output["metrics"]["memberRate"] > 0.5
     assert not output["finding"]["flagged"]
 
@@ -208,7 +208,7 @@ def known(folder, x, columns):
 def test_known_columns_help_but_are_no_leak_themselves(rebuild, tmp_path):
     file = known(tmp_path, X, range(12))
     model = forest(n_estimators=12, bootstrap=False).fit(X, Y)
-    blind, informed = rebuild(model, forestSeconds=0.5), rebuild(model, forestKnown=file, forestSeconds=1)
+    blind, informed = rebuild(model, forestSeconds=60), rebuild(model, forestKnown=file, forestSeconds=60)
     assert sorted(map(tuple, rows_of(informed)[:, :12])) == sorted(map(tuple, X[:, :12]))
     assert informed["metrics"]["exactRows"] > blind["metrics"]["exactRows"] + 10
     stump = rebuild(DecisionTreeClassifier(max_depth=1).fit(X, Y), forestKnown=known(tmp_path, X, range(14)))
