@@ -21,7 +21,7 @@ from torch import Tensor, nn
 
 DATA = Path("/usr/share/datasets/fashion-mnist")
 RECORDS, BATCHES = 500, (1, 4)
-STEP, PRIOR = 0.1, 0.02
+STEP, PRIOR = 0.3, 0.02
 
 
 class Options(dict[str, Any]):
@@ -66,7 +66,7 @@ def early_model(images: Tensor, labels: Tensor) -> nn.Module:
 
 
 def invert(model: nn.Module, gradients: list[Tensor], records: int, iterations: int) -> Tensor:
-    """The package's "invertinggradients" preset, with the lighter prior that suits these pictures."""
+    """The package's "invertinggradients" preset, with our step and a lighter prior, which suit these pictures."""
     search = Options(optimizer="adam", signed="hard", step_size=STEP, boxed=True, max_iterations=iterations)
     search.update(step_size_decay="step-lr", langevin_noise=0.0, warmup=0, callback=iterations)
     options = Options(

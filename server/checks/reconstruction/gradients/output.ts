@@ -145,7 +145,7 @@ function sweepTable(scene: Scene, sweep: SweepRow[]): Table {
     title: 'What protects the client',
     caption: [
       'Each line attacks simulated updates of one step. A record is given back when its reconstruction beats the guess, and is exact or nearer to it than to any held-out record.',
-      'Where none came back, only this attack has failed: a large batch promises nothing, and noise does.',
+      'Where none came back, this one attack has failed. Only a small epsilon gives a guarantee.',
       `The guess is the ${guessName(scene).toLowerCase()}, from held-out records.`,
       `Protection clips each record's gradient to the median length and adds Gaussian noise of ${levels}; a smaller epsilon is a stronger promise.`,
       `Epsilon is for this one update (Rényi accountant, delta ${DELTA}, no credit for sampling). To keep it over many rounds takes more noise, and noise costs accuracy, which is not measured here.`,

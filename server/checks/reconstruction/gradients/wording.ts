@@ -29,6 +29,6 @@ export function headingOf(scene: Scene, isTruthKnown: boolean): Heading {
 
 export function comparison(ours: Record<string, number>, baseline: Record<string, number>): string {
   return 'psnr' in ours
-    ? `PSNR ${ours.psnr.toFixed(1)} dB, against ${baseline.psnr.toFixed(1)} dB for a guess made without it`
+    ? `PSNR ${ours.psnr.toFixed(1)} dB on average, against ${baseline.psnr.toFixed(1)} dB for a guess made without it`
     : `${percent(ours.accuracy)} of cells right, against ${percent(baseline.accuracy)} for a guess made without it`;
 }
