@@ -23,6 +23,7 @@ const SETTINGS = {
   diffusionSteps: 400,
   diffusionWidth: 48,
   diffusionTargets: 12,
+  diffusionGuidance: 0.5,
 };
 const TINY = { diffusionClassifiers: 10, diffusionSteps: 10, diffusionEpochs: 2, diffusionTargets: 5 };
 
@@ -81,6 +82,13 @@ test('a model that never saw the images is not flagged, by the same generator fr
   const { finding, details, metrics } = checkIn(innocent);
   assert.deepEqual(details.resumed, { classifiers: 162, steps: 400 });
   assert.deepEqual([finding.flagged, metrics.unseenGain], [false, first.metrics.unseenGain]);
+});
+
+test('guidance changes the conditioned samples only, and needs no training', () => {
+  const { details, metrics } = checkIn(folder, '--diffusion-guidance', '0');
+  assert.deepEqual([details.resumed.steps, metrics.unseenNoneMse], [400, first.metrics.unseenNoneMse]);
+  assert.notEqual(metrics.unseenBothMse, first.metrics.unseenBothMse);
+  assert.ok(metrics.unseenGainLow > 0.1 && metrics.shuffledGain < 0, JSON.stringify(metrics));
 });
 
 test('a killed run resumes, past a damaged file, to the same result', async () => {

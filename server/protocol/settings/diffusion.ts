@@ -27,7 +27,7 @@ export const DIFFUSION_SETTINGS = {
     .number()
     .min(0)
     .max(10)
-    .describe('How far sampling exaggerates the class and the weights; 0 is not at all. Default: 0.5.'),
+    .describe('How far sampling exaggerates the class and the weights. Default: 0, not at all.'),
   diffusionTargets: z
     .int()
     .min(5)

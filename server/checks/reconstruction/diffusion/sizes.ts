@@ -59,6 +59,6 @@ export function sizesOf(settings: Settings, network: Network, pools: Pools, code
     recipe: { ...recipe, epochs, batchSize },
     steps: settings.diffusionSteps ?? 15_000,
     width: settings.diffusionWidth ?? 256,
-    guidance: settings.diffusionGuidance ?? 0.5,
+    guidance: settings.diffusionGuidance ?? 0,
   };
 }
