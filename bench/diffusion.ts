@@ -57,7 +57,7 @@ async function bench(ofEachClass: number, args: string[]): Promise<BenchRow[]> {
     },
     {
       name: 'The audited model',
-      measured: `MSE ${mse('mse')}, ${gain('gain')}, p = ${metric('pValue')}, ${flagged ? 'flagged' : 'not flagged'}`,
+      measured: `MSE ${mse('mse')}, ${gain('gain')}, p = ${metric('pValue').toPrecision(1)}, ${flagged ? 'flagged' : 'not flagged'}`,
       peer: `class alone ${mse('baselineMse')}; against held-out images ${mse('nonMemberMse')}`,
       target: mustLeak ? 'flagged' : 'none',
       met: !mustLeak || flagged,

@@ -45,7 +45,7 @@ const [MEMBERS, HELD_OUT] = [pictures(CLASSES, 1), pictures(600, 2)];
 const mlpOf = async (images: Pictures) =>
   imageMlp(SIDE, HIDDEN, CLASSES, await trainedWeights(imageMlp(SIDE, HIDDEN, CLASSES), images, CLASSES, 100));
 const checkIn = (folder: string, ...args: string[]) => auditReport(folder, args).checks.find(({ id }) => id === ID);
-let model, folder, first;
+let model, folder, first, verdict;
 
 const project = (settings = {}, files: Files = {}) =>
   folderWith({
@@ -59,7 +59,8 @@ const project = (settings = {}, files: Files = {}) =>
 before(async () => {
   model = await mlpOf(MEMBERS);
   folder = project();
-  first = checkIn(folder);
+  const report = auditReport(folder, []);
+  [first, verdict] = [report.checks.find(({ id }) => id === ID), report.verdict];
 });
 
 test('classifiers of four images leak them, and not when their weights are shuffled', () => {
@@ -70,6 +71,8 @@ test('classifiers of four images leak them, and not when their weights are shuff
     JSON.stringify(metrics),
   );
   assert.ok(finding.flagged && metrics.mse < 0.7 * metrics.nonMemberMse, JSON.stringify(metrics));
+  assert.equal(verdict.risk, 'high');
+  assert.ok(verdict.reasons.some((reason) => reason.includes(finding.summary)));
   const reports = join(folder, '.telltale', 'reports');
   const exposed = JSON.parse(readFileSync(join(reports, readdirSync(reports)[0], 'exposed.json'), 'utf8'));
   const [{ items }] = exposed.galleries[ID];

@@ -77,4 +77,15 @@ test('samples that are only more typical gain on the baseline, and are no leak',
   const copied = ({ pictures }) =>
     normals(20 * SIZE).map((noise, at) => pictures[(at >> 4) % 4][at % SIZE] + noise / 3);
   assert.ok(scoreOf(copied).leaks);
+
+  // One member among 100 images of its class can reach no chance below 1%.
+  const [member, others] = [images(1), images(200)];
+  const [exact, blind] = [
+    Array(20)
+      .fill([...member.pictures[0]])
+      .flat(),
+    normals(20 * SIZE),
+  ];
+  const { leaks, isSuspect } = scoreAudited(Float32Array.from(exact), Float32Array.from(blind), member, others, random);
+  assert.deepEqual([leaks, isSuspect], [false, true]);
 });

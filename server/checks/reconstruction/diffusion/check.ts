@@ -20,8 +20,6 @@ export const diffusionCheck: Check = {
     'The model file, labelled images from the same source, and roughly how it was trained and on how many images of each class.',
   needs: [],
   cost: 'slow',
-  // It is an experiment with no published success, and shows likeness on average rather than any one record.
-  apart: true,
   optIn: 'by-id',
   selfTimed: true,
   irrelevance(specimen) {

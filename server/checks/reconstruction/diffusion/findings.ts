@@ -13,13 +13,18 @@ const TOLD: Record<Condition, string> = {
   shuffled: "The class and another classifier's weights (control)",
 };
 
+const SUSPICION = {
+  message: 'Images generated from the weights favour the training images over held-out ones, by too little to be sure.',
+  remedy: 'Run it again with more "diffusionClassifiers" and "diffusionSteps", or train on more images.',
+};
+
 /** `records` is the number of the audited model's training images. */
 export function findingsOf(
   experiment: Experiment,
   records: number,
   audited: AuditedScore,
   targets: TargetScores,
-): Pick<CheckOutput, 'finding' | 'metrics' | 'evidence'> {
+): Pick<CheckOutput, 'finding' | 'doubt' | 'metrics' | 'evidence'> {
   const { sizes, pools } = experiment;
   const withLimits = (name: string, { value, low, high }: Estimate) => ({
     [name]: value,
@@ -33,6 +38,7 @@ export function findingsOf(
   const finding = findingOf(audited, targets);
   return {
     finding: { ...finding, summary: finding.summary + standIn },
+    ...(audited.isSuspect && !audited.leaks && { doubt: SUSPICION }),
     metrics: {
       mse: audited.error.value,
       baselineMse: audited.baselineError.value,
@@ -50,7 +56,7 @@ export function findingsOf(
   };
 }
 
-function findingOf({ leaks, gain, nonMemberGain }: AuditedScore, targets: TargetScores): CheckFinding {
+function findingOf({ leaks, isSuspect, gain, nonMemberGain }: AuditedScore, targets: TargetScores): CheckFinding {
   const change = ({ value }: Estimate): string =>
     `${percent(Math.abs(value))} ${value >= 0 ? 'closer to' : 'further from'}`;
   const measured = `With this model's weights, generated images come ${change(gain)} its training images than with the class alone, and ${change(nonMemberGain)} held-out ones.`;
@@ -61,6 +67,7 @@ function findingOf({ leaks, gain, nonMemberGain }: AuditedScore, targets: Target
       remedy: 'Train on many more images, or with differential privacy, before sharing the weights.',
     };
   }
+  if (isSuspect) return { flagged: false, summary: `${measured} That hints at a leak, but does not prove one.` };
   const meaning = beatsBaseline(targets)
     ? 'That is no proof of a leak, though the generator did gain on small classifiers that it had not seen.'
     : 'That is no proof of a leak, nor of safety: the generator gained nothing on small classifiers either.';
@@ -73,7 +80,7 @@ function auditedTable(score: AuditedScore, members: number, notes: string[]): Ta
     title: 'This model: error from the nearest image',
     caption: [
       "Mean squared error of pixels from 0 to 1; lower is closer. The first row's intervals are over the samples, and the second's over sets of held-out images.",
-      `The chance of so large a gain on images picked blindly is ${percent(score.pValue)}.`,
+      `The chance of so large a gain on images picked blindly is ${score.pValue < 0.001 ? 'under 0.1%' : percent(score.pValue)}.`,
       ...notes,
     ].join(' '),
     columns: [

@@ -26,8 +26,9 @@ export type TargetScores = Record<Condition, { error: Estimate; gain: Estimate }
 
 export const SAMPLES_A_TARGET = 30;
 export const AUDITED_SAMPLES = 200;
-const DRAWS = 999;
-const SIGNIFICANCE = 0.01;
+const DRAWS = 2999;
+/** A leak makes the risk high, so it takes strong evidence. A suspicion only rules out low. */
+const [LEAK_CHANCE, SUSPECT_CHANCE] = [0.001, 0.025];
 /** A smaller gain may be real, but shows nothing of any one image. */
 const SMALLEST_GAIN = 0.02;
 
@@ -66,6 +67,7 @@ export interface AuditedScore {
   /** The chance of so large a gain if the members were images like any other. */
   pValue: number;
   leaks: boolean;
+  isSuspect: boolean;
 }
 
 /**
@@ -93,6 +95,7 @@ export function scoreAudited(
   const pValue = (1 + mixed.filter(([own, plain]) => gainOf(own, plain) >= gain.value).length) / (DRAWS + 1);
   const error = meanEstimate(errors, random);
   const nonMemberError = spreadOf(strangers.map(([own]) => mean(own)));
+  const isCloser = error.value < nonMemberError.value;
   return {
     error,
     baselineError: meanEstimate(baselineErrors, random),
@@ -101,7 +104,8 @@ export function scoreAudited(
     nonMemberBaselineError: spreadOf(strangers.map(([, plain]) => mean(plain))),
     nonMemberGain: spreadOf(strangers.map(([own, plain]) => gainOf(own, plain))),
     pValue,
-    leaks: gain.low > SMALLEST_GAIN && error.value < nonMemberError.value && pValue <= SIGNIFICANCE,
+    leaks: gain.low > SMALLEST_GAIN && isCloser && pValue <= LEAK_CHANCE,
+    isSuspect: isCloser && pValue < SUSPECT_CHANCE,
   };
 }
 
