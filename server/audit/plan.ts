@@ -6,8 +6,8 @@ import { lossCheck } from '../checks/membership/loss';
 import { lossTraceCheck } from '../checks/membership/loss-trace';
 import { trainedCheck } from '../checks/membership/trained';
 import { worstCaseCheck } from '../checks/membership/worst-case';
-import { DIFFUSION_CHECKS } from '../checks/reconstruction/diffusion/check';
-import { FEATURE_INVERSION_CHECKS } from '../checks/reconstruction/features/check';
+import { diffusionCheck } from '../checks/reconstruction/diffusion/check';
+import { featureInversionCheck } from '../checks/reconstruction/features/check';
 import { forestCheck } from '../checks/reconstruction/forest/check';
 import { gradientInversionCheck } from '../checks/reconstruction/gradients/check';
 import { storedRowsCheck } from '../checks/reconstruction/stored-rows';
@@ -35,9 +35,9 @@ export const CHECKS: Check[] = [
   lossTraceCheck,
   storedRowsCheck,
   forestCheck,
-  ...FEATURE_INVERSION_CHECKS,
+  featureInversionCheck,
   gradientInversionCheck,
-  ...DIFFUSION_CHECKS,
+  diffusionCheck,
   degreesOfFreedomCheck,
   kAnonymityCheck,
   classDisclosureCheck,

@@ -45,8 +45,6 @@ export const diffusionCheck: Check = {
   },
 };
 
-export const DIFFUSION_CHECKS: Check[] = [diffusionCheck];
-
 async function conduct(experiment: Experiment, context: CheckContext): Promise<CheckOutput> {
   const { sizes, images, generator, sample, auditedCode, shrinker } = experiment;
   const course = new Course(experiment);

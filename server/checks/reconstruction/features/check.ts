@@ -22,7 +22,7 @@ const LONG_WAIT_SECONDS = 60;
 
 const netFor = perSpecimen(({ model }): Net => netOf(model.file, programOf(model)));
 
-const featureInversionCheck: Check = {
+export const featureInversionCheck: Check = {
   id: 'reconstruction.features',
   title: "Images rebuilt from a layer's output",
   threat:
@@ -61,8 +61,6 @@ const featureInversionCheck: Check = {
     }
   },
 };
-
-export const FEATURE_INVERSION_CHECKS: Check[] = [featureInversionCheck];
 
 function refusal(reason: string): CheckOutput {
   return { attacks: [], refusal: reason };
