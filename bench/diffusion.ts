@@ -4,6 +4,7 @@ import { gunzipSync } from 'node:zlib';
 import { percent } from '../server/protocol/wording';
 import { imageMlp, picturesNpz, trainedWeights, type Pictures } from '../test/support/image-mlp';
 import { auditAfresh } from './audits';
+import { withCpuSeconds } from './cpu-time';
 import type { BenchRow } from './row';
 
 const ID = 'reconstruction.diffusion';
@@ -26,13 +27,15 @@ async function bench(ofEachClass: number, args: string[]): Promise<BenchRow[]> {
   (await import('../scripts/lib/system.mjs')).ensureSystemPackages(['dataset-fashion-mnist']);
   const [members, heldOut] = fashion(ofEachClass);
   const weights = await trainedWeights(imageMlp(SIDE, HIDDEN, CLASSES), members, CLASSES, EPOCHS);
-  const { report, seconds } = await auditAfresh(
-    (folder) => {
-      writeFileSync(join(folder, 'model.onnx'), imageMlp(SIDE, HIDDEN, CLASSES, weights));
-      writeFileSync(join(folder, 'train.npz'), picturesNpz(members));
-      writeFileSync(join(folder, 'test.npz'), picturesNpz(heldOut));
-    },
-    ['--only', ID, '--device', 'cpu', '--preprocessing', 'divide-255', ...args],
+  const [{ report, seconds }, cpuSeconds] = await withCpuSeconds(() =>
+    auditAfresh(
+      (folder) => {
+        writeFileSync(join(folder, 'model.onnx'), imageMlp(SIDE, HIDDEN, CLASSES, weights));
+        writeFileSync(join(folder, 'train.npz'), picturesNpz(members));
+        writeFileSync(join(folder, 'test.npz'), picturesNpz(heldOut));
+      },
+      ['--only', ID, '--device', 'cpu', '--preprocessing', 'divide-255', ...args],
+    ),
   );
   const check = report.checks.find(({ id }) => id === ID);
   if (check?.status !== 'done') throw new Error(`Diffusion did not run: ${check?.reason}`);
@@ -43,7 +46,7 @@ async function bench(ofEachClass: number, args: string[]): Promise<BenchRow[]> {
   const [mustLeak, flagged] = [ofEachClass === 1, check.finding?.flagged === true];
   return [
     {
-      name: `Diffusion on unseen classifiers of ${members.labels.length} images (${seconds.toFixed(0)} s)`,
+      name: `Diffusion on unseen classifiers of ${members.labels.length} images`,
       measured: `MSE ${mse('unseenBothMse')}, ${gain('unseenGain')}; weights alone ${mse('unseenWeightsMse')}`,
       peer: `class alone ${mse('unseenClassMse')}; no condition ${mse('unseenNoneMse')}`,
       target: mustLeak ? 'a gain whose interval lies above 0' : 'none',
@@ -61,6 +64,12 @@ async function bench(ofEachClass: number, args: string[]): Promise<BenchRow[]> {
       peer: `class alone ${mse('baselineMse')}; against held-out images ${mse('nonMemberMse')}`,
       target: mustLeak ? 'flagged' : 'none',
       met: !mustLeak || flagged,
+    },
+    {
+      name: 'The whole audit',
+      measured: `${seconds.toFixed(0)} s of wall time, ${cpuSeconds.toFixed(0)} s of CPU time`,
+      target: mustLeak ? 'none' : 'about ten minutes on two idle cores (reported, not judged)',
+      met: true,
     },
   ];
 }
