@@ -1,5 +1,6 @@
 import { rulesOutHigh } from '../../protocol/policy';
 import type { Risk, SetupResult, Strength } from '../../protocol/report';
+import { isStructural } from '../../protocol/structure';
 import { count, percent, plural } from '../../protocol/wording';
 import { flaggedChecks, unassessed, type Cause, type Grounds } from './grounds';
 import { countsAtLowFpr } from './measure';
@@ -15,7 +16,7 @@ const HEADLINES: Record<Risk, string> = {
 
 const OWN_HEADLINES: Partial<Record<Cause, string>> = {
   recovered: 'Training records can be read back out of this model. Do not release it.',
-  flagged: 'This model breaks the structural rules for release. Do not release it as it is.',
+  flagged: 'This model fails a check on what it gives away about its training data. Do not release it as it is.',
   pending: 'The quick attacks proved no leak. Stronger ones are still running.',
 };
 
@@ -57,9 +58,17 @@ export function reasonsFor(cause: Cause, grounds: Grounds): string[] {
     case 'out-of-time':
       return ['No leak was proved, but time ran out before the stronger attacks had finished.'];
     case 'no-attack':
-      return ['No attack ran.', ...checks.map(({ title, reason }) => `${title}: ${reason}`)];
+      return [
+        checks.some(({ status }) => status === 'done')
+          ? 'No membership attack ran, and only those can show that the risk is low.'
+          : 'No attack ran.',
+        ...checks.flatMap(({ title, reason, finding }) => {
+          const outcome = reason ?? finding?.summary;
+          return outcome ? `${title}: ${outcome}` : [];
+        }),
+      ];
     case 'doubt':
-      return ['No leak was proved, but the set-up is in doubt.', ...messages('doubtful')];
+      return [`No leak was proved, but ${subjectOfDoubt(grounds)}.`, ...messages('doubtful')];
     case 'too-few':
       return [`No leak was proved, but ${roomForHigh(grounds)}`];
     case 'clean': {
@@ -94,7 +103,11 @@ export function adviceFor(cause: Cause, grounds: Grounds): string[] {
     case 'recovered':
       return [GUARD_CHECKPOINT, ...cures];
     case 'flagged':
-      return [...cures, ...remedies('doubtful')];
+      return [
+        ...(flaggedChecks(grounds).every(isStructural) ? [] : [GUARD_CHECKPOINT]),
+        ...cures,
+        ...remedies('doubtful'),
+      ];
     case 'unassessed':
       return ['Give the audit what those checks lack, or have an output checker judge those points by hand.'];
     case 'doubt':
@@ -134,6 +147,14 @@ export function adviceFor(cause: Cause, grounds: Grounds): string[] {
       ];
     }
   }
+}
+
+/** A check's suspicion is listed among the set-up's results, under the check's own id. */
+function subjectOfDoubt({ setup, checks }: Grounds): string {
+  const isSuspicion = ({ id }: SetupResult): boolean => checks.some((check) => id === `setup.${check.id}`);
+  return setup.filter(({ status }) => status === 'doubtful').every(isSuspicion)
+    ? 'an attack left a doubt'
+    : 'the set-up is in doubt';
 }
 
 function leakReasons(grounds: Grounds): string[] {
