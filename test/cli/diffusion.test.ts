@@ -72,7 +72,9 @@ test('classifiers of four images leak them, and not when their weights are shuff
   );
   assert.ok(finding.flagged && metrics.mse < 0.7 * metrics.nonMemberMse, JSON.stringify(metrics));
   assert.equal(verdict.risk, 'high');
-  assert.ok(verdict.reasons.some((reason) => reason.includes(finding.summary)));
+  assert.ok(verdict.reasons[0].includes(finding.summary));
+  assert.doesNotMatch(verdict.headline, /structural/);
+  assert.match(verdict.advice[0], /Guard the checkpoint/);
   const reports = join(folder, '.telltale', 'reports');
   const exposed = JSON.parse(readFileSync(join(reports, readdirSync(reports)[0], 'exposed.json'), 'utf8'));
   const [{ items }] = exposed.galleries[ID];
@@ -82,9 +84,28 @@ test('classifiers of four images leak them, and not when their weights are shuff
 test('a model that never saw the images is not flagged, by the same generator from the cache', async () => {
   const innocent = project({}, { 'model.onnx': await mlpOf(pictures(CLASSES, 3)) });
   cpSync(join(folder, '.telltale'), join(innocent, '.telltale'), { recursive: true });
-  const { finding, details, metrics } = checkIn(innocent);
+  const report = auditReport(innocent, []);
+  const { finding, details, metrics } = report.checks.find(({ id }) => id === ID);
+  assert.equal(report.verdict.risk, 'inconclusive');
+  assert.doesNotMatch(report.verdict.reasons.join(), /undefined/);
   assert.deepEqual(details.resumed, { classifiers: 162, steps: 400 });
   assert.deepEqual([finding.flagged, metrics.unseenGain], [false, first.metrics.unseenGain]);
+});
+
+test('repeats in the training file do not hide the leak', () => {
+  const repeated = {
+    side: SIDE,
+    labels: Array(10).fill(MEMBERS.labels).flat(),
+    pixels: Buffer.concat(Array(10).fill(MEMBERS.pixels)),
+  };
+  const { finding, evidence } = checkIn(project({ diffusionImages: CLASSES }, { 'train.npz': picturesNpz(repeated) }));
+  assert.equal(evidence[0].rows[0][0], '4 training images');
+  assert.ok(finding.flagged, finding.summary);
+});
+
+test('it runs only when named in full', () => {
+  const check = checkIn(project({ only: ['reconstruction'], featureIterations: 1 }));
+  assert.notEqual(check?.status, 'done');
 });
 
 test('guidance changes the conditioned samples only, and needs no training', () => {

@@ -15,7 +15,7 @@ const SIZE = 3 * SIDE * SIDE;
 const RUN = ['--only', ID, '--device', 'cpu', '--feature-images', '5', '--feature-iterations', '80'];
 
 /** Channels last: a square somewhere on black, red for the first class and blue for the second. */
-function squares(seed: number): Uint8Array {
+function squares(seed: number, shape = [SIDE, SIDE, 3]): Uint8Array {
   const random = new Random(seed);
   const labels = Array.from({ length: 40 }, (_, at) => at % 2);
   const pixels = labels.flatMap((label) => {
@@ -26,7 +26,7 @@ function squares(seed: number): Uint8Array {
       return Math.min(down, across) >= 0 && Math.max(down, across) < 4 ? colour : [0, 0, 0];
     }).flat();
   });
-  return npz({ x: npy(pixels, [40, SIDE, SIDE, 3]), y: npy(labels, [40]) });
+  return npz({ x: npy(pixels, [40, ...shape]), y: npy(labels, [40]) });
 }
 
 const byColour = (channelAt: (at: number) => number, gain = 1) => ({
@@ -135,9 +135,66 @@ test('a standard audit makes a quick run of an image model, and none of a table'
   assert.equal(inversion(['--device', 'cpu', '--budget', '0'], safeProject()), undefined);
 });
 
-test('an unknown layer and a missing second model stop the audit', () => {
+function flatProject(records: (seed: number) => Uint8Array, settings = {}): string {
+  const random = new Random(6);
+  const weight = (...dims: number[]) => ({
+    dims,
+    values: Array.from({ length: dims[0] * dims[1] }, () => random.normal()),
+  });
+  const nodes: Node[] = [
+    ['MatMul', ['x', 'mixing'], 'wide'],
+    ['MatMul', ['wide', 'last'], 'logits'],
+  ];
+  return folderWith({
+    'model.onnx': onnxModel({
+      inputs: { x: ['N', SIZE] },
+      nodes,
+      weights: { mixing: weight(SIZE, HIDDEN), last: weight(HIDDEN, 2) },
+    }),
+    'train.npz': records(1),
+    'test.npz': records(2),
+    ...settingsFile(settings),
+  });
+}
+
+for (const [kind, memory] of [
+  ['table', 0],
+  ['series', 0.95],
+] as const) {
+  test(`a ${kind} with as many values as a square image is not taken for one, unless "layout" says so`, () => {
+    const records = (seed: number) => {
+      const random = new Random(seed);
+      let last = 0;
+      const values = Array.from({ length: 40 * SIZE }, () => (last = memory * last + random.normal()));
+      return npz({
+        x: npy(values, [40, SIZE]),
+        y: npy(
+          Array.from({ length: 40 }, (_, at) => at % 2),
+          [40],
+        ),
+      });
+    };
+    assert.match(inversion(RUN, flatProject(records)).reason, /do not look like images.*"layout"/);
+    assert.equal(inversion(RUN, flatProject(records, { layout: 'channels-first' })).status, 'done');
+  });
+}
+
+test('flattened colour images for a flat model are read in their own channel order', () => {
+  const [found, last, first] = [undefined, 'channels-last', 'channels-first'].map(
+    (layout) =>
+      inversion(
+        RUN,
+        flatProject((seed) => squares(seed, [SIZE]), { layout }),
+      ).metrics,
+  );
+  assert.deepEqual(found, last);
+  assert.notDeepEqual(found, first);
+});
+
+test('an unknown layer, and a second model that is missing or the audited one, stop the audit', () => {
   assert.match(refusal(folder, ['--layer', 'fc1']), /model\.onnx: It has no layer "fc1".*"wide" \(Dense layer 1\)/);
   assert.match(refusal(folder, ['--second-model', 'absent.onnx']), /absent\.onnx/);
+  assert.match(refusal(folder, ['--second-model', 'model.onnx']), /It is the audited model/);
 });
 
 test('a second model that cannot judge these images fails the check', () => {

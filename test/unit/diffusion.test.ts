@@ -89,3 +89,20 @@ test('samples that are only more typical gain on the baseline, and are no leak',
   const { leaks, isSuspect } = scoreAudited(Float32Array.from(exact), Float32Array.from(blind), member, others, random);
   assert.deepEqual([leaks, isSuspect], [false, true]);
 });
+
+test('samples that share only the brightness of the members are a suspicion, and no leak', () => {
+  const images = (length: number, brightness: number) => ({
+    pictures: Array.from({ length }, () => Float32Array.from(normals(SIZE), (value) => value / 20 + brightness)),
+    labels: new Int32Array(length),
+  });
+  const samples = (brightness: number) => Float32Array.from(normals(50 * SIZE), (value) => 2.5 * value + brightness);
+  const { pValue, gain, leaks, isSuspect } = scoreAudited(
+    samples(1),
+    samples(-1),
+    images(20, 1),
+    images(400, 0),
+    random,
+  );
+  assert.ok(pValue <= 0.001 && gain.low > 0.02, `${pValue} ${gain.low}`);
+  assert.deepEqual([leaks, isSuspect], [false, true]);
+});

@@ -22,6 +22,8 @@ test('the default layer is the likeliest embedding', () => {
   assert.equal(usual('Conv Gemm Conv GlobalAveragePool Gemm'), 't4: Pooling 1');
   assert.equal(usual('Conv MatMul ReduceMean Gemm', { t2: [1, 16, 32] }), 't3: Pooling 1');
   assert.equal(usual('Flatten Gemm Softmax'), 't2: Dense layer 1');
+  assert.equal(usual('Conv Relu Conv Flatten'), 't2: Convolution 1 after Relu');
+  assert.equal(usual('Conv Flatten'), "t2: The model's output");
 });
 
 test('a large model gets less effort, unless the settings ask for more', () => {

@@ -1,6 +1,6 @@
 import { count, plural } from '../../../protocol/wording';
 import type { Check, CheckContext, CheckOutput } from '../../check';
-import { canvasOf } from '../pictures';
+import { confirmedCanvas, confirmedImage, NOT_LIKE_IMAGES } from '../confirmed-image';
 import { Course } from './course';
 import { openExperiment, type Experiment } from './experiment';
 import { findingsOf } from './findings';
@@ -22,14 +22,15 @@ export const diffusionCheck: Check = {
   cost: 'slow',
   optIn: 'by-id',
   selfTimed: true,
-  irrelevance(specimen) {
+  irrelevance(specimen, settings) {
     if (!specimen.graph) return 'It needs the model file.';
-    return specimen.task === 'classification' && canvasOf(specimen) ? undefined : NOT_FOR_THIS;
+    if (specimen.task !== 'classification' || !specimen.image) return NOT_FOR_THIS;
+    return confirmedImage(specimen, settings) ? undefined : NOT_LIKE_IMAGES;
   },
   async run(context) {
     const held: { release(): Promise<void> }[] = [];
     try {
-      const canvas = canvasOf(context.specimen);
+      const canvas = confirmedCanvas(context.specimen, context.settings);
       if (!canvas) throw new Refusal(NOT_FOR_THIS);
       const experiment = await openExperiment(context, canvas, (one) => {
         held.push(one);

@@ -47,7 +47,8 @@ export async function poolsOf(context: CheckContext, canvas: Canvas, random: Ran
   const { train, test, classes } = specimen;
   if (predictions.task !== 'classification') throw new Refusal('It needs a classifier.');
   const notes: string[] = [];
-  const taken = new Set(fingerprintsOf(train.slots));
+  const trainPrints = fingerprintsOf(train.slots);
+  const taken = new Set(trainPrints);
   const distinct = (entries: Entry[], slots: Slot[]): Entry[] => {
     const prints = fingerprintsOf(slots);
     const kept = entries.filter(({ row }) => !taken.has(prints[row]) && taken.add(prints[row]));
@@ -89,7 +90,10 @@ export async function poolsOf(context: CheckContext, canvas: Canvas, random: Ran
   const strangers = own ? heldOut.filter(({ label }) => usable.includes(label)) : random.shuffle([...unseen]);
   const nonMembers = strangers.slice(0, most);
   const left = classes.map((_, label) => ofClass(nonMembers, label).length);
-  const compared = members.filter(({ label }) => left[label]-- > 0);
+  // Repeats would pit a few training images against many distinct held-out ones, and so hide a leak.
+  const seen = new Set<number>();
+  const once = members.filter(({ row }) => !seen.has(trainPrints[row]) && seen.add(trainPrints[row]));
+  const compared = once.filter(({ label }) => left[label]-- > 0);
   if (compared.length === 0) throw new Refusal('No held-out image has the class of a training image to compare with.');
   if (compared.length < train.records)
     notes.push(`${count(compared.length)} of ${count(train.records)} training images were compared with the samples.`);

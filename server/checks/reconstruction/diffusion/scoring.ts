@@ -31,6 +31,11 @@ const DRAWS = 2999;
 const [LEAK_CHANCE, SUSPECT_CHANCE] = [0.001, 0.025];
 /** A smaller gain may be real, but shows nothing of any one image. */
 const SMALLEST_GAIN = 0.02;
+/**
+ * The most that the members' error may be, as a share of the non-members'. Where the two sets differ in kind, such as in
+ * brightness, a model that saw only other images of the members' kind also comes a little closer to them.
+ */
+const LEAK_ERROR_SHARE = 0.75;
 
 export async function scoreTargets(
   sample: Sampler,
@@ -95,7 +100,7 @@ export function scoreAudited(
   const pValue = (1 + mixed.filter(([own, plain]) => gainOf(own, plain) >= gain.value).length) / (DRAWS + 1);
   const error = meanEstimate(errors, random);
   const nonMemberError = spreadOf(strangers.map(([own]) => mean(own)));
-  const isCloser = error.value < nonMemberError.value;
+  const errorShare = error.value / nonMemberError.value;
   return {
     error,
     baselineError: meanEstimate(baselineErrors, random),
@@ -104,8 +109,8 @@ export function scoreAudited(
     nonMemberBaselineError: spreadOf(strangers.map(([, plain]) => mean(plain))),
     nonMemberGain: spreadOf(strangers.map(([own, plain]) => gainOf(own, plain))),
     pValue,
-    leaks: gain.low > SMALLEST_GAIN && isCloser && pValue <= LEAK_CHANCE,
-    isSuspect: isCloser && pValue < SUSPECT_CHANCE,
+    leaks: gain.low > SMALLEST_GAIN && errorShare <= LEAK_ERROR_SHARE && pValue <= LEAK_CHANCE,
+    isSuspect: errorShare < 1 && pValue < SUSPECT_CHANCE,
   };
 }
 

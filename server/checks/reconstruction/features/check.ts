@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { requireFile } from '../../../data/files';
 import { NoGradientError } from '../../../graph/gradient/backward';
 import type { Net } from '../../../graph/net/net';
@@ -8,7 +9,8 @@ import { count, plural } from '../../../protocol/wording';
 import { runtimeMessage } from '../../../runtime/ort';
 import type { Check, CheckContext, CheckOutput } from '../../check';
 import { perSpecimen } from '../../specimen';
-import { canvasOf, type Canvas } from '../pictures';
+import { confirmedCanvas, confirmedImage, NOT_LIKE_IMAGES } from '../confirmed-image';
+import type { Canvas } from '../pictures';
 import { effortFor, expectedSeconds, type Effort } from './effort';
 import { TracedModel } from './extractor';
 import { Inverter, type Weights } from './inverter';
@@ -31,16 +33,22 @@ export const featureInversionCheck: Check = {
   cost: 'slow',
   apart: true,
   selfTimed: true,
-  irrelevance(specimen, { layer, secondModel }) {
+  irrelevance(specimen, settings) {
+    const { layer, secondModel } = settings;
     const { graph, image, train, test, task } = specimen;
     if (!graph) return 'It needs the model file.';
     if (!image || train.slots.length !== 1 || test.slots.length !== 1) return 'It needs a model that takes an image.';
     const has = (operator: RegExp): boolean => graph.node.some(({ opType }) => operator.test(opType));
     if (!has(/Conv|Gemm|MatMul|^Linear/) || has(/^(?:TreeEnsemble|SVM)/))
       return 'It needs a model with layers, such as a neural network.';
+    if (!confirmedImage(specimen, settings)) return NOT_LIKE_IMAGES;
     if (layer !== undefined) layerNamed(netFor(specimen), layer);
     if (secondModel === undefined) return undefined;
     requireFile(secondModel);
+    if (resolve(secondModel) === resolve(specimen.model.file)) {
+      const problem = 'It is the audited model, which approves of any image that was fitted to its own layer.';
+      throw new InputError(secondModel, problem, 'Set "secondModel" to one that was trained separately.');
+    }
     if (task === 'classification') return undefined;
     throw new InputError(
       secondModel,
@@ -69,7 +77,7 @@ function refusal(reason: string): CheckOutput {
 async function invertLayer(context: CheckContext, judge: SecondModel | undefined): Promise<CheckOutput> {
   const { specimen, settings = {}, isRequested } = context;
   const { train, test } = specimen;
-  const canvas = canvasOf(specimen);
+  const canvas = confirmedCanvas(specimen, settings);
   if (!canvas || test.rows.length < 2) return refusal('It needs at least two held-out images.');
   const net = netFor(specimen);
   const sample = canvas.read(train.slots, train.rows.subarray(0, 1));

@@ -82,6 +82,7 @@ export function usualLayer(layers: Layer[], trace: Trace): Layer {
     hidden.at(-1) ??
     layers.findLast(({ kind }) => kind === 'pooling') ??
     layers.find(isDense) ??
+    layers[layers.findLastIndex(({ kind }) => kind === 'convolution') - 1] ??
     layers[layers.length - 1]
   );
 }

@@ -12,6 +12,7 @@ import { count, percent } from '../../../protocol/wording';
 import { Engine } from '../../../runtime/engine';
 import { mean } from '../../../stats/summaries';
 import type { CheckContext } from '../../check';
+import { confirmedImage } from '../confirmed-image';
 import { Canvas } from '../pictures';
 
 /** A separately trained classifier, which stands in for a person who looks at the images. */
@@ -27,7 +28,8 @@ const TRIAL_IMAGES = 128;
 /** It may have been trained with other preprocessing, so that is fitted afresh, on held-out images. */
 export async function openSecondModel(file: string, context: CheckContext): Promise<SecondModel> {
   const { specimen, predictions, random } = context;
-  const { image, test, preparation } = specimen;
+  const { test, preparation } = specimen;
+  const image = confirmedImage(specimen, context.settings ?? {});
   if (!image || predictions.task !== 'classification') throw new Error('Only a classifier of images can be judged.');
   const { inputs, program } = await loadOnnxModel(file);
   const [[input], [{ fields, dims: audited }]] = [inputs, test.slots];
