@@ -22,7 +22,7 @@ export function readNpz(file: string): Source {
   const archive = readWhole(file);
   let entries: Record<string, Uint8Array>;
   try {
-    entries = unzipSync(archive, { filter: ({ name }) => name.endsWith('.npy') });
+    entries = unzipSync(archive, { filter: ({ name }) => isArrayEntry(name) });
   } catch (error) {
     throw new InputError(file, `The archive is damaged or cut short (${messageOf(error)}).`, 'Save or copy it again.');
   }
@@ -52,6 +52,11 @@ export function arrayNames(file: string): string[] {
     return [];
   }
   return names;
+}
+
+/** The macOS archiver adds a resource fork, named "._…", for each file. */
+function isArrayEntry(name: string): boolean {
+  return name.endsWith('.npy') && !/(^|\/)\._/.test(name);
 }
 
 const SAVE_PLAIN = 'Save a plain array of numbers or strings, one record a row, or a CSV file.';

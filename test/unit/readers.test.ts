@@ -4,7 +4,7 @@ import { test } from 'node:test';
 import { readNumbers } from '../../server/data/field';
 import { readSource } from '../../server/data/source';
 import { indices } from '../../server/stats/random';
-import { rawNpy } from '../support/arrays';
+import { npy, npz, rawNpy } from '../support/arrays';
 import { folderWith } from '../support/folder';
 
 async function read(name: string, content: string | Uint8Array) {
@@ -53,4 +53,9 @@ test('an array of strings gives text, and one of pickles is refused', async () =
   const { fields } = await read('a.npy', rawNpy("'descr': '<U2', 'fortran_order': False", [2], letters));
   assert.deepEqual([fields[0].text(0), fields[0].text(1)], ['no', 'é']);
   await assert.rejects(read('a.npy', rawNpy("'descr': '|O', 'fortran_order': False", [2], letters)), /pickled/);
+});
+
+test('an archive made by the macOS Finder reads the same', async () => {
+  const { numbers } = await read('a.npz', npz({ x: npy([1, 2], [2]), '__MACOSX/._x': Buffer.from('a resource fork') }));
+  assert.deepEqual(numbers(), [1, 2]);
 });
