@@ -1,6 +1,8 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import type { Report } from '../server/protocol/report';
+import { nounOf } from '../server/protocol/wording';
+import { chooseFurtherChecks } from './deeper/on-request';
 import { planDeeperAudit } from './deeper/questions';
 import { copyExample } from './example';
 import type { Audits } from './jobs/audits';
@@ -40,9 +42,14 @@ export class Commands {
     const folder = await this.reportFolder({ checkpoint });
     if (!folder) return undefined;
     await saveSettingsFiles();
-    const deeper = await planDeeperAudit(checkpoint, await readFindings(folder));
+    const findings = await readFindings(folder);
+    const isStudy = nounOf(findings.report.model.task) !== 'record';
+    const overrides = isStudy ? await chooseFurtherChecks(checkpoint, findings.report) : undefined;
+    const deeper = isStudy ? undefined : await planDeeperAudit(checkpoint, findings);
     // Another audit may have started while the questions were open.
-    return deeper && !this.refuseIfRunning(checkpoint) ? this.audits.run(checkpoint, { deeper }) : undefined;
+    return (deeper ?? overrides) && !this.refuseIfRunning(checkpoint)
+      ? this.audits.run(checkpoint, { deeper, overrides })
+      : undefined;
   }
 
   async reconstruct(argument: unknown): Promise<Report | undefined> {

@@ -2,6 +2,7 @@ import { basename, isAbsolute } from 'node:path';
 import * as vscode from 'vscode';
 import * as z from 'zod';
 import { isCheckpoint } from '../server/protocol/checkpoints';
+import { weightsIn } from '../server/protocol/model-folder';
 import { commandButton, showInformation, withoutIcons } from './notifications';
 import { folderLabel, normalPath } from './paths';
 import type { Checkpoint } from './reports/catalog';
@@ -14,12 +15,12 @@ export interface Target {
 }
 
 const AbsolutePath = z.string().refine(isAbsolute).transform(normalPath);
-const TargetArgument = z.object({ checkpoint: AbsolutePath, folder: AbsolutePath.optional() });
+const TargetArgument = z.object({ checkpoint: AbsolutePath.transform(weightsIn), folder: AbsolutePath.optional() });
 
 /** Takes a checkpoint's URI, its absolute path, or a Target. */
 export function parseTarget(argument: unknown): Target | undefined {
   if (argument instanceof vscode.Uri) {
-    return argument.scheme === 'file' ? { checkpoint: argument.fsPath } : undefined;
+    return argument.scheme === 'file' ? { checkpoint: weightsIn(argument.fsPath) } : undefined;
   }
   return TargetArgument.safeParse(typeof argument === 'string' ? { checkpoint: argument } : argument).data;
 }

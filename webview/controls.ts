@@ -63,7 +63,7 @@ export class Controls {
     // A report arrives between two checks, and holds the finished gallery.
     this.previewSlot.replaceChildren();
     this.exportButton.toggleAttribute('disabled', !stored);
-    this.deeperButton.hidden = !report.references?.trainable;
+    this.deeperButton.hidden = !report.references?.trainable && !report.checks.some(({ onRequest }) => onRequest);
     this.reconstructButton.hidden = !report.checks.some(({ id }) => /^reconstruction\.(?!stored-rows)/.test(id));
     this.scriptButton.hidden = report.settings.script === undefined;
   }

@@ -13,16 +13,20 @@ import { recordsSection, sharingWarning } from './sections/records';
 import { setupProblems, setupSection } from './sections/setup';
 import { slicesSection } from './sections/slices';
 import { structureSection } from './sections/structure';
+import { findingSections, rankedSection } from './sections/studies';
 import { verdictCard } from './sections/verdict';
 
 /** In reading order. One that has nothing to show returns null. */
-const SECTIONS: ((content: PageContent) => Section | null)[] = [
+const SECTIONS: ((content: PageContent) => Section | Section[] | null)[] = [
+  (content) => findingSections(content, true),
   (content) => (restsOnReconstruction(content) ? reconstructionsSection(content) : null),
   overviewSection,
   attacksSection,
   slicesSection,
   explanationsSection,
   recordsSection,
+  rankedSection,
+  (content) => findingSections(content, false),
   (content) => (restsOnReconstruction(content) ? null : reconstructionsSection(content)),
   structureSection,
   attributesSection,

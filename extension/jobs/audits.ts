@@ -87,7 +87,7 @@ export class Audits implements vscode.Disposable {
         break;
       case 'estimate':
         vscode.window
-          .showInformationMessage('Start this reconstruction?', { modal: true, detail: update.estimate }, 'Start')
+          .showInformationMessage('Start this check?', { modal: true, detail: update.estimate }, 'Start')
           .then((start) => audit.job.answer(start ? ['yes'] : []), audit.job.cancel);
         break;
       case 'preview':

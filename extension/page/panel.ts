@@ -14,6 +14,7 @@ import { isStale } from '../reports/staleness';
 import type { Target } from '../targets';
 import { showBlamedLine } from './blamed-line';
 import { showScript } from './script';
+import { showSourceLine } from './source-line';
 
 export interface Shown {
   findings: Findings;
@@ -147,6 +148,8 @@ export class ReportPanel {
         return message.target === 'script' ? this.openScript() : run('telltale.openSettings');
       case 'openFinding':
         return showBlamedLine(this.shown.findings, message.index).catch((error) => showError(messageOf(error)));
+      case 'openSource':
+        return showSourceLine(this.shown.findings, message.source).catch((error) => showError(messageOf(error)));
       case 'explain':
         return this.explanations?.request(message.key);
       case 'cancelExplanation':

@@ -2,13 +2,13 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { digestFile } from '../data/files';
 import { rememberSettings } from '../project/settings-file';
-import type { Ask } from '../protocol/ask';
-import type { Permit } from '../protocol/permission';
-import { STORE_FOLDER, type Gallery } from '../protocol/report';
-import type { AuditRequest, Findings, Progress } from '../protocol/worker';
+import { weightsIn } from '../protocol/model-folder';
+import { STORE_FOLDER } from '../protocol/report';
+import type { AuditRequest, Findings } from '../protocol/worker';
 import { DeviceMemory } from '../runtime/device-memory';
 import { Random } from '../stats/random';
 import { deepened } from './deeper';
+import type { AuditListener, Results } from './examination';
 import { codeFindings, scriptRecipe } from './findings/code';
 import { groupingsOf, sliceField } from './findings/groupings';
 import { personalFindings } from './findings/personal';
@@ -25,23 +25,10 @@ import type { Outcome } from './run-check';
 import { previewer } from './previewer';
 import { runPlan } from './run-plan';
 import { checkSetup, costlyDoubt } from './setup/setup';
+import { studyOf } from './studies/kinds';
 import { openSubject } from './target/open-subject';
 import { loadRecordSets } from './target/record-sets';
 import type { Subject } from './target/subject';
-
-export interface AuditListener {
-  ask: Ask;
-  permit: Permit;
-  /** The token that the editor's secret storage holds for an origin. */
-  token?(origin: string): Promise<string | undefined>;
-  /** Told how long an opt-in check will take. Left out, it goes ahead. */
-  confirm?(estimate: string): Promise<boolean>;
-  /** Shows a reconstruction as it converges. */
-  preview?(gallery: Gallery): Promise<void>;
-  progress(progress: Progress): void;
-  /** The audit waits for this, so that the report is on its way before the slow checks block the thread. */
-  provisional(findings: Findings): void | Promise<void>;
-}
 
 /** Shares of the progress bar. */
 const [MODEL_DONE, QUICK_DONE, ATTACKS_DONE, VERDICT_DONE] = [0.35, 0.45, 0.95, 0.97];
@@ -50,12 +37,29 @@ const READ_LOSSES = new Set(['membership.loss', 'membership.loss-trace']);
 const NEEDS_OUTPUTS = "It needs the model's outputs, and only its losses were saved.";
 
 export async function audit(
-  request: AuditRequest,
+  given: AuditRequest,
   listener: AuditListener,
 ): Promise<{ findings: Findings; folder: string }> {
-  const { checkpoint, out, includeRecords } = request;
   listener.progress({ stage: 'Loading the model', fraction: 0 });
+  const request = { ...given, checkpoint: weightsIn(given.checkpoint) };
+  const { out, includeRecords } = request;
   const project = openProject(request);
+  const study = await studyOf(request.checkpoint, project.settings);
+  if (study) claimDestination(request, project);
+  const { report, exposed, scores, outcomes } = await (study ?? examineModel)(request, project, listener);
+  const files = {
+    report: `${JSON.stringify(report, null, 2)}\n`,
+    page: reportHtml({ report, exposed: includeRecords ? exposed : null }),
+    scores,
+    rebuiltRows: rebuiltRowsCsv(outcomes),
+    exposed: JSON.stringify(exposed),
+  };
+  if (out) writeReport(out, files);
+  const folder = out ?? storeReport(project.folder, report.id, files);
+  return { findings: { report, exposed, project: project.folder }, folder };
+}
+
+async function examineModel(request: AuditRequest, project: Project, listener: AuditListener): Promise<Results> {
   requireKnownChecks(CHECKS, project.settings);
   const subject = await openSubject({
     ...listener,
@@ -66,27 +70,13 @@ export async function audit(
   });
   const { found } = subject;
   Object.assign(project.settings, found);
-  if (request.remember && Object.keys(found).length > 0) rememberSettings(project.settingsFile, checkpoint, found);
+  if (request.remember && Object.keys(found).length > 0)
+    rememberSettings(project.settingsFile, request.checkpoint, found);
   try {
-    const { report, exposed, scores, outcomes } = await examine(request, project, subject, listener);
-    const files = {
-      report: `${JSON.stringify(report, null, 2)}\n`,
-      page: reportHtml({ report, exposed: includeRecords ? exposed : null }),
-      scores,
-      rebuiltRows: rebuiltRowsCsv(outcomes),
-      exposed: JSON.stringify(exposed),
-    };
-    if (out) writeReport(out, files);
-    const folder = out ?? storeReport(project.folder, report.id, files);
-    return { findings: { report, exposed, project: project.folder }, folder };
+    return await examine(request, project, subject, listener);
   } finally {
     await subject.release();
   }
-}
-
-interface Results extends Pick<Findings, 'report' | 'exposed'> {
-  scores: string;
-  outcomes: Outcome[];
 }
 
 async function examine(

@@ -1,5 +1,5 @@
 import { categoricalCheck, continuousCheck } from '../checks/attribute/checks';
-import type { Check, Need } from '../checks/check';
+import type { Check, CheckInfo, Need } from '../checks/check';
 import { attackRCheck, liraCheck, offsetCheck, rmiaCheck } from '../checks/membership/calibrated/checks';
 import { entropyCheck } from '../checks/membership/entropy';
 import { lossCheck } from '../checks/membership/loss';
@@ -72,18 +72,20 @@ export interface Step {
 }
 
 export function planChecks(checks: Check[], predictions: Predictions, settings: Settings): Step[] {
-  const { only } = settings;
   return checks.map((check) => {
     const unmet = check.needs.map((need) => NEEDS[need]).find((need) => !need.isMet(predictions, settings));
-    const isWanted = isRequested(check, settings) || (!only && !check.optIn);
-    const leftOut = only
-      ? 'It was left out by "only". Add it there to run it.'
-      : `It runs on request. Choose Reconstruct… in the editor, or pass --also ${check.id}.`;
-    return { check, skipped: unmet?.otherwise ?? (isWanted ? undefined : leftOut) };
+    return { check, skipped: unmet?.otherwise ?? whyLeftOut(check, settings) };
   });
 }
 
-export function isRequested(check: Check, { only = [], also = [] }: Settings): boolean {
+export function whyLeftOut(check: CheckInfo, settings: Settings): string | undefined {
+  if (isRequested(check, settings)) return undefined;
+  if (settings.only) return 'It was left out by "only". Add it there to run it.';
+  const command = check.id.startsWith('reconstruction.') ? 'Reconstruct…' : 'Audit Deeper…';
+  return check.optIn && `It runs on request. Choose ${command} in the editor, or pass --also ${check.id}.`;
+}
+
+export function isRequested(check: CheckInfo, { only = [], also = [] }: Settings): boolean {
   return [...only, ...also].some((pattern) =>
     check.optIn === 'by-id' ? pattern === check.id : selects(pattern, check),
   );
@@ -119,7 +121,7 @@ export function referencesWanted({ references }: Settings): number {
 }
 
 /** A mistyped id must not pass for an audit that found nothing. */
-export function requireKnownChecks(checks: Check[], settings: Settings): void {
+export function requireKnownChecks(checks: CheckInfo[], settings: Settings): void {
   const ids = checks.map(({ id }) => id);
   for (const key of ['only', 'also'] as const) {
     const unknown = settings[key]?.find((pattern) => !checks.some((check) => selects(pattern, check)));
@@ -128,6 +130,6 @@ export function requireKnownChecks(checks: Check[], settings: Settings): void {
   }
 }
 
-function selects(pattern: string, { id }: Check): boolean {
+function selects(pattern: string, { id }: CheckInfo): boolean {
   return pattern !== '' && id.startsWith(pattern.replace(/\*$/, ''));
 }

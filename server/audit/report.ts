@@ -10,7 +10,7 @@ import { runtimeVersion } from '../runtime/ort';
 import type { References } from '../training/references';
 import type { Grouping } from './findings/groupings';
 import { checkResult, measureAttacks, type Attack } from './findings/measure';
-import { overviewOf } from './findings/overview';
+import { lossScale, overviewOf } from './findings/overview';
 import { performanceOf } from './findings/performance';
 import { measureSlices, unmeasuredSlices } from './findings/slices';
 import { verdictOf } from './findings/verdict';
@@ -122,7 +122,12 @@ export function buildReport(basis: Basis, outcomes: Outcome[], provisional: bool
     setup,
     attacks: attacks.map(({ result }) => result),
     slices,
-    evidence: overviewOf(attacks, predictions, target.access === 'saved-losses'),
+    evidence: overviewOf(
+      attacks,
+      predictions.members,
+      'record',
+      lossScale(attacks, predictions, target.access === 'saved-losses'),
+    ),
     checks,
   };
   return [report, attacks];

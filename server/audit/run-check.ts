@@ -1,15 +1,25 @@
-import type { Check, CheckContext, CheckOutput } from '../checks/check';
+import type { CheckInfo, CheckOutput, CommonContext } from '../checks/check';
 import { messageOf } from '../protocol/errors';
+import type { SetupResult } from '../protocol/report';
 
-export type Outcome = { check: Check } & (
+export type Outcome = { check: CheckInfo } & (
   | { status: 'done'; output: CheckOutput; seconds: number }
-  | { status: 'skipped' | 'failed'; reason: string; /** The verdict has lost by it. */ outOfTime?: boolean }
+  | {
+      status: 'skipped' | 'failed';
+      reason: string;
+      /** The verdict has lost by it. */ outOfTime?: boolean;
+      onRequest?: true;
+    }
 );
 
 class BudgetSpent extends Error {}
 
 /** Never throws: one check's fault must not lose the others. `deadline` is a time of `performance.now()`. */
-export async function runCheck(check: Check, context: CheckContext, deadline: number): Promise<Outcome> {
+export async function runCheck<Context extends CommonContext>(
+  check: CheckInfo & { run(context: Context): CheckOutput | Promise<CheckOutput> },
+  context: Context,
+  deadline: number,
+): Promise<Outcome> {
   const started = performance.now();
   const progress = (fraction: number): void => {
     if (fraction < 1 && performance.now() >= deadline) throw new BudgetSpent();
@@ -30,4 +40,10 @@ export async function runCheck(check: Check, context: CheckContext, deadline: nu
         }
       : { check, status: 'failed', reason: messageOf(error) };
   }
+}
+
+export function doubtsOf(outcome: Outcome): SetupResult[] {
+  const { id, title, apart } = outcome.check;
+  const doubt = outcome.status === 'done' && !apart && outcome.output.doubt;
+  return doubt ? [{ id: `setup.${id}`, title, status: 'doubtful', ...doubt }] : [];
 }

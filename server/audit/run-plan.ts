@@ -14,7 +14,7 @@ import { checkStandIns, doubtWithoutReferences } from './references/stand-in';
 import { loadTraces } from './references/traces';
 import { referencesFor, type NoReferences } from './references/train';
 import { buildReport, type Basis } from './report';
-import { runCheck, type Outcome } from './run-check';
+import { doubtsOf, runCheck, type Outcome } from './run-check';
 import { specimenOf } from './specimen';
 
 export interface PlanListener {
@@ -118,12 +118,6 @@ export async function runPlan(basis: Basis, planned: Step[], listener: PlanListe
     basis.setup.push(...doubtsOf(outcome));
   }
   return plan.flatMap(({ check }) => outcomes.filter((outcome) => outcome.check === check));
-}
-
-function doubtsOf(outcome: Outcome): SetupResult[] {
-  const { id, title, apart } = outcome.check;
-  const doubt = outcome.status === 'done' && !apart && outcome.output.doubt;
-  return doubt ? [{ id: `setup.${id}`, title, status: 'doubtful', ...doubt }] : [];
 }
 
 function standingOf(gathered: References | NoReferences, predictions: Predictions): SetupResult[] {

@@ -7,12 +7,11 @@ import type { References } from '../training/references';
 import type { Specimen } from './specimen';
 import type { RiskAppetite } from './structure/risk-appetite';
 
-export interface Check {
+export interface CheckInfo {
   id: string;
   title: string;
   /** What the attacker must hold. */
   threat: string;
-  needs: Need[];
   /** Quick checks give the provisional verdict; slow ones share the time budget. */
   cost: 'quick' | 'slow';
   /**
@@ -24,6 +23,11 @@ export interface Check {
   optIn?: 'by-prefix' | 'by-id';
   /** It runs after the membership attacks, outside their time budget, and so must bound its own time. */
   selfTimed?: boolean;
+}
+
+/** A check of a classifier or a regressor. */
+export interface Check extends CheckInfo {
+  needs: Need[];
   /**
    * Why it means nothing for this model. It is then left out of the report, unless "only" asks for it by name.
    * It may throw an InputError for a setting that does not fit the records.
@@ -32,9 +36,19 @@ export interface Check {
   run(context: CheckContext): CheckOutput | Promise<CheckOutput>;
 }
 
+/** A check of a model of text or speech. `Subject` is what its study has loaded. */
+export interface StudyCheck<Subject> extends CheckInfo {
+  run: (context: StudyContext<Subject>) => CheckOutput | Promise<CheckOutput>;
+}
+
+export interface StudyContext<Subject> extends CommonContext {
+  subject: Subject;
+  settings: Settings;
+}
+
 export type Need = 'probabilities' | 'references' | 'traces';
 
-export interface CheckContext {
+export interface CheckContext extends CommonContext {
   predictions: Predictions;
   specimen: Specimen;
   appetite: RiskAppetite;
@@ -45,6 +59,9 @@ export interface CheckContext {
   traces?: { epochs: number; losses: Float64Array; /** Of the training file. */ rows?: Uint32Array };
   /** The attacks of the checks that have run before. */
   earlier?: AttackScores[];
+}
+
+export interface CommonContext {
   /** This check's own stream. */
   random: Random;
   /** Reports the share done. Call it often: it throws once the time budget is spent. */

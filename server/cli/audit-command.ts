@@ -12,8 +12,12 @@ import { diffusionOptions } from './flags/diffusion';
 import { featureOptions } from './flags/features';
 import { forestOptions } from './flags/forest';
 import { gradientOptions } from './flags/gradients';
+import { reproductionOptions } from './flags/reproduction';
 import { servedOptions } from './flags/served';
+import { speechOptions } from './flags/speech';
 import { structureOptions } from './flags/structure';
+import { textOptions } from './flags/text';
+import { tuningOptions } from './flags/tuning';
 import { commaList, numberIn } from './flags/parsers';
 import { commonOptions, feedingOptions, requestOf, type CommonOptions } from './options';
 import { summaryOf } from './summary';
@@ -28,7 +32,10 @@ export function addAuditCommand(program: Command): void {
   const command = program
     .command('audit')
     .description('Attack a model to see whether it gives away who was in its training data.')
-    .argument('<target>', 'a checkpoint, saved predictions, an endpoint or a SACRO-ML target folder');
+    .argument(
+      '<target>',
+      'a checkpoint or model folder; saved predictions, completions or transcripts; an endpoint; or a SACRO-ML target folder',
+    );
   for (const option of feedingOptions()) command.addOption(option);
   command
     .option('--test <path>', 'records from the same source that it never saw')
@@ -71,6 +78,10 @@ export function addAuditCommand(program: Command): void {
     gradientOptions,
     forestOptions,
     diffusionOptions,
+    textOptions,
+    tuningOptions,
+    reproductionOptions,
+    speechOptions,
     commonOptions,
   ];
   for (const option of groups.flatMap((group) => group())) command.addOption(option);

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Estimate } from '../protocol/evidence';
 import { REBUILT_ROWS_FILE, type Report } from '../protocol/report';
-import { count, formatNumber, placeInScript, RISK_TITLES } from '../protocol/wording';
+import { formatNumber, nounOf, placeInScript, plural, RISK_TITLES } from '../protocol/wording';
 import { DEVICE_TITLES } from '../runtime/devices';
 import { printable, wrapped } from './terminal';
 
@@ -10,7 +10,7 @@ export function summaryOf(report: Report, page: string): string {
   const { verdict, model, data, checks, lint } = report;
   const bullets = (items: string[]): string[] => items.map((item) => wrapped(item, '  - '));
   const set = ({ files, audited }: Report['data']['train']): string =>
-    files.length > 0 ? `${files[0].path} (${count(audited)} records)` : 'none';
+    files.length > 0 ? `${files[0].path} (${plural(audited, nounOf(model.task))})` : 'none';
   const notRun = checks.filter(({ status }) => status !== 'done');
   const blamed = lint?.findings.map((finding) => `${placeInScript(lint.script, finding)}: ${finding.message}`) ?? [];
   const rebuilt = join(dirname(page), REBUILT_ROWS_FILE);
@@ -27,7 +27,7 @@ export function summaryOf(report: Report, page: string): string {
     [
       wrapped(set(data.train), 'Training data  '),
       wrapped(set(data.test), 'Held-out data  '),
-      wrapped(data.label, 'Label          '),
+      ...(nounOf(model.task) === 'record' ? [wrapped(data.label, 'Label          ')] : []),
       wrapped(
         `${data.preprocessing.description}${data.preprocessing.tried.length > 0 ? ' (detected)' : ''}`,
         'Preprocessing  ',

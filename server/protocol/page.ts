@@ -1,6 +1,6 @@
 import type { Explanation, ExplanationKey } from './explanation';
 import type { ImportedReport } from './imported';
-import type { ExposedRecords, Gallery, Report } from './report';
+import type { ExposedRecords, Gallery, Report, TextSpan } from './report';
 import type { ExportFormat, Progress } from './worker';
 
 /**
@@ -69,6 +69,8 @@ export type FromPage =
   | { type: 'open'; target: 'script' | 'settings' }
   /** `index` is among the report's `lint.findings`. */
   | { type: 'openFinding'; index: number }
+  /** The host opens it only if a gallery of the report has it. */
+  | { type: 'openSource'; source: NonNullable<TextSpan['source']> }
   /** Replaces the explanation that is being worked out, if any. */
   | { type: 'explain'; key: ExplanationKey }
   | { type: 'cancelExplanation' };

@@ -77,6 +77,8 @@ export const CheckResult = z.object({
   reason: z.string().optional(),
   /** It has no part in the verdict, whatever it found and whether or not it ran. */
   apart: z.boolean().optional(),
+  /** It was skipped only because nobody asked for it. */
+  onRequest: z.boolean().optional(),
   finding: CheckFinding.optional(),
   seconds: z.number().optional(),
   metrics: z.record(z.string(), z.number().nullable()).optional(),
@@ -141,6 +143,9 @@ export const ReferenceSummary = z.object({
 });
 export type ReferenceSummary = z.infer<typeof ReferenceSummary>;
 
+export const Task = z.enum(['classification', 'regression', 'text', 'speech']);
+export type Task = z.infer<typeof Task>;
+
 /** The contents of report.json. It holds no records. */
 export const Report = z.object({
   schemaVersion: z.literal(1),
@@ -158,15 +163,15 @@ export const Report = z.object({
     /** The checkpoint, then its external weights. A report is stale once one of these has changed. */
     files: z.array(InputFile),
     /** Missing where a graph was run. Saved losses are carried as a regressor's errors. */
-    access: z.enum(['endpoint', 'saved-outputs', 'saved-losses']).optional(),
-    task: z.enum(['classification', 'regression']),
-    output: OutputKind,
+    access: z.enum(['endpoint', 'saved-outputs', 'saved-losses', 'saved-completions', 'saved-transcripts']).optional(),
+    task: Task,
+    output: z.enum([...OutputKind.options, 'text']),
     outputName: z.string(),
     classes: z.array(z.string()),
-    /** Null for a regressor. */
+    /** Null for a regressor. Of a language model, the share of tokens that it ranks first. */
     trainAccuracy: z.number().nullable(),
     testAccuracy: z.number().nullable(),
-    /** Mean cross-entropy, or mean squared error. Null, like the accuracies, where a set of records was missing. */
+    /** Mean cross-entropy, squared error or word error rate. Null, like the accuracies, where a set of records was missing. */
     trainLoss: z.number().nullable(),
     testLoss: z.number().nullable(),
   }),
@@ -280,8 +285,37 @@ export const RowGallery = galleryOf(
 ).extend({ columns: z.array(z.string()) });
 export type RowGallery = z.infer<typeof RowGallery>;
 
+export const TextSpan = z.object({
+  text: z.string(),
+  /** From -1 to 1: how strongly it is tinted, and whether as evidence against or for. */
+  weight: z.number().optional(),
+  /** Shown when the pointer is over it. */
+  note: z.string().optional(),
+  /** Where the same text stands. The path is a report's, and the line counts from 1. */
+  source: z.object({ path: z.string(), line: z.int().positive() }).optional(),
+});
+export type TextSpan = z.infer<typeof TextSpan>;
+
+export const TextGallery = z.object({
+  kind: z.literal('texts'),
+  title: z.string(),
+  caption: z.string().optional(),
+  /** What a tint means, in words that follow "Tinted". */
+  tints: z.object({ positive: z.string(), negative: z.string().optional() }),
+  items: z.array(
+    z.object({
+      label: z.string(),
+      note: z.string().optional(),
+      /** What led to the text, such as a prompt. */
+      lead: z.string().optional(),
+      spans: z.array(TextSpan),
+    }),
+  ),
+});
+export type TextGallery = z.infer<typeof TextGallery>;
+
 /** Records beside what an attack rebuilt of them, and what can be had without the secret. The page draws by kind. */
-export const Gallery = z.discriminatedUnion('kind', [PictureGallery, RowGallery]);
+export const Gallery = z.discriminatedUnion('kind', [PictureGallery, RowGallery, TextGallery]);
 export type Gallery = z.infer<typeof Gallery>;
 
 /** The contents of exposed.json: personal data, kept apart so that a report can be shared without it. */
@@ -293,6 +327,8 @@ export const ExposedRecords = z.object({
   records: z.array(ExposedRecord),
   /** Missing from provisional reports, and where the model could not be explained. */
   explaining: Explaining.optional(),
+  /** What stands for `records` in an audit of text or speech. */
+  ranked: z.array(Gallery).optional(),
   /** By the id of the check that made them. */
   galleries: z.record(z.string(), z.array(Gallery)).optional(),
 });

@@ -9,6 +9,10 @@ import { FOREST_SETTINGS } from './settings/forest';
 import { GRADIENT_INVERSION_SETTINGS } from './settings/gradients';
 import { SERVED_SETTINGS } from './settings/served';
 import { STRUCTURE_SETTINGS } from './settings/structure';
+import { REPRODUCTION_SETTINGS } from './settings/reproduction';
+import { SPEECH_SETTINGS } from './settings/speech';
+import { TEXT_SETTINGS } from './settings/text';
+import { TUNING_SETTINGS } from './settings/tuning';
 import { pathSetting } from './settings/paths';
 
 export const SETTINGS_FILE = 'telltale.json';
@@ -126,6 +130,10 @@ export const Settings = z
     ...GRADIENT_INVERSION_SETTINGS,
     ...FOREST_SETTINGS,
     ...DIFFUSION_SETTINGS,
+    ...TEXT_SETTINGS,
+    ...TUNING_SETTINGS,
+    ...REPRODUCTION_SETTINGS,
+    ...SPEECH_SETTINGS,
     also: z
       .array(z.string())
       .describe('Checks to run in full beside the usual ones, such as "reconstruction.gradients".'),

@@ -1,5 +1,5 @@
 import type { NumberFormat } from './evidence';
-import type { BlamedLine, Report, Risk } from './report';
+import type { BlamedLine, Report, Risk, Task } from './report';
 
 export const RISK_TITLES: Record<Risk, string> = {
   high: 'High risk',
@@ -7,6 +7,17 @@ export const RISK_TITLES: Record<Risk, string> = {
   low: 'Low risk',
   inconclusive: 'Inconclusive',
 };
+
+/** What an attack singles out. */
+export type Noun = 'record' | 'text' | 'speaker';
+
+export function nounOf(task: Task): Noun {
+  return task === 'text' ? 'text' : task === 'speech' ? 'speaker' : 'record';
+}
+
+export function capitalised(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
 
 export function formatNumber(value: number, format: NumberFormat): string {
   if (format === 'count') return count(value);

@@ -1,7 +1,8 @@
 import type { Gallery } from '../../server/protocol/report';
-import { element } from '../dom';
+import { element, type Child } from '../dom';
 import { drawPictures } from './pictures';
 import { drawRows } from './rows';
+import { drawTexts } from './texts';
 
 /** `key` names the gallery on the page, for remembering its view. */
 export function drawGallery(gallery: Gallery, key: string): HTMLElement {
@@ -10,6 +11,11 @@ export function drawGallery(gallery: Gallery, key: string): HTMLElement {
     'figure',
     { class: 'gallery card', 'data-gallery': kind },
     element('figcaption', {}, element('h3', {}, title), caption && element('p', { class: 'lead' }, caption)),
-    gallery.kind === 'rows' ? drawRows(gallery, key) : drawPictures(gallery, key),
+    drawItems(gallery, key),
   );
+}
+
+function drawItems(gallery: Gallery, key: string): Child {
+  if (gallery.kind === 'texts') return drawTexts(gallery, key);
+  return gallery.kind === 'rows' ? drawRows(gallery, key) : drawPictures(gallery, key);
 }

@@ -5,7 +5,7 @@ export interface Section {
   /** A word or two, for the row of links. */
   link: string;
   title: string;
-  introduction: string;
+  introduction?: string;
   body: Child;
 }
 
@@ -13,7 +13,12 @@ export function drawSection({ id, title, introduction, body }: Section): HTMLEle
   return element(
     'section',
     { class: 'section', id, tabindex: -1, 'aria-labelledby': `${id}-title` },
-    element('div', {}, element('h2', { id: `${id}-title` }, title), element('p', { class: 'lead' }, introduction)),
+    element(
+      'div',
+      {},
+      element('h2', { id: `${id}-title` }, title),
+      introduction && element('p', { class: 'lead' }, introduction),
+    ),
     body,
   );
 }

@@ -1,6 +1,6 @@
 import type { PageContent } from '../../server/protocol/page';
 import type { InputFile, Report } from '../../server/protocol/report';
-import { count, percent, plural, quoted } from '../../server/protocol/wording';
+import { capitalised, count, nounOf, percent, plural, quoted } from '../../server/protocol/wording';
 import { element, type Child } from '../dom';
 import { formatBytes, formatSeconds, formatSignificant } from '../format';
 import { disclosure, rowSummary } from '../parts/disclosure';
@@ -34,17 +34,18 @@ function fold(title: string, gist: string, body: () => Child): HTMLElement {
   return disclosure({ key: `method:${title}`, summary: rowSummary(title, gist) }, body);
 }
 
-function dataFold({ data: { train, test, label, notes } }: Report): HTMLElement {
+function dataFold({ model, data: { train, test, label, notes } }: Report): HTMLElement {
+  const noun = nounOf(model.task);
   const describe = ({ files, records, audited }: typeof train) => [
     files.map(({ path }) => [element('code', {}, path), ' ']),
-    element('small', {}, `${count(audited)} of ${plural(records, 'record')} audited`),
+    element('small', {}, `${count(audited)} of ${plural(records, noun)} audited`),
   ];
-  const gist = `${count(train.audited + test.audited)} of ${plural(train.records + test.records, 'record')} audited`;
+  const gist = `${count(train.audited + test.audited)} of ${plural(train.records + test.records, noun)} audited`;
   return fold('Data', notes.length > 0 ? `${gist}, with ${plural(notes.length, 'note')}` : gist, () =>
     facts([
-      ['Training records', describe(train)],
-      ['Held-out records', describe(test)],
-      ['Label', label],
+      [`Training ${noun}s`, describe(train)],
+      [`Held-out ${noun}s`, describe(test)],
+      ['Label', noun === 'record' && label],
       ['Notes', bulletList(notes)],
     ]),
   );
@@ -62,7 +63,8 @@ function preprocessingFold({ model, data: { preprocessing } }: Report): HTMLElem
     formatSignificant(candidate.loss),
   ]);
   const columns = [{ label: 'Tried' }, { label: 'Accuracy', numeric: true }, { label: 'Loss', numeric: true }];
-  const gist = description.charAt(0).toUpperCase() + description.slice(1);
+  const gist = capitalised(description);
+  if (nounOf(model.task) !== 'record') return fold('Preprocessing', gist, () => facts([['Choice', gist]]));
   if (model.access?.startsWith('saved-'))
     return fold('Preprocessing', gist, () => facts([['Choice', 'No model was run.']]));
   return fold('Preprocessing', tried.length > 0 ? `${gist} (detected)` : gist, () => [
@@ -76,7 +78,20 @@ function preprocessingFold({ model, data: { preprocessing } }: Report): HTMLElem
 
 function modelFold({ model }: Report): HTMLElement {
   const both = (train: number | null, test: number | null, format: (value: number) => string) =>
-    train !== null && test !== null && `${format(train)} on training records, ${format(test)} on held-out ones`;
+    train !== null &&
+    test !== null &&
+    `${format(train)} on training ${nounOf(model.task)}s, ${format(test)} on held-out ones`;
+  if (model.task === 'text')
+    return fold('Model', model.access ? 'Saved completions of a language model' : 'Language model', () =>
+      facts([
+        ['Next token right', both(model.trainAccuracy, model.testAccuracy, percent)],
+        ['Loss per token', both(model.trainLoss, model.testLoss, formatSignificant)],
+      ]),
+    );
+  if (model.task === 'speech')
+    return fold('Model', model.access ? 'Saved transcripts of a speech recogniser' : 'Speech recogniser', () =>
+      facts([['Word error rate', both(model.trainLoss, model.testLoss, percent)]]),
+    );
   if (model.access === 'saved-losses')
     return fold('Model', 'Saved losses', () =>
       facts([['Mean loss', both(model.trainLoss, model.testLoss, formatSignificant)]]),
@@ -95,7 +110,7 @@ function modelFold({ model }: Report): HTMLElement {
 
 function runFold({ device, deviceNotes, seconds, settings, versions, model }: Report): HTMLElement {
   if (model.access) {
-    const source = model.access === 'endpoint' ? 'querying an endpoint' : 'from saved predictions';
+    const source = model.access === 'endpoint' ? 'querying an endpoint' : 'from saved outputs';
     return fold('Run', `${formatSeconds(seconds)}, ${source}`, () =>
       facts([
         ['Seed', settings.seed?.toString()],

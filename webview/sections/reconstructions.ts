@@ -12,9 +12,7 @@ const OUTCOMES: Outcomes = { clear: { tone: 'neutral', label: 'Not proved' }, un
 
 export function reconstructionsSection({ report, exposed }: PageContent): Section | null {
   const galleriesOf = ({ id }: CheckResult): Gallery[] => exposed?.galleries?.[id] ?? [];
-  const checks = report.checks.filter(
-    (check) => check.status === 'done' && (check.id.startsWith('reconstruction.') || galleriesOf(check).length > 0),
-  );
+  const checks = report.checks.filter(({ id, status }) => status === 'done' && id.startsWith('reconstruction.'));
   if (checks.length === 0) return null;
   const isWithheld = !exposed && checks.some(({ finding }) => finding?.flagged);
   return {
@@ -24,11 +22,11 @@ export function reconstructionsSection({ report, exposed }: PageContent): Sectio
     introduction:
       'Training records beside what an attacker gets back. A reconstruction counts only as far as it beats the baseline, ' +
       'which shows how close one comes without the leak.',
-    body: [checks.map((check) => reconstruction(check, galleriesOf(check))), isWithheld && leftOut()],
+    body: [checks.map((check) => drawFinding(check, galleriesOf(check))), isWithheld && leftOut()],
   };
 }
 
-function reconstruction(check: CheckResult, galleries: Gallery[]): Child {
+export function drawFinding(check: CheckResult, galleries: Gallery[]): Child {
   const row = findingRow(
     check,
     OUTCOMES,

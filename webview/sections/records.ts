@@ -1,5 +1,6 @@
 import type { PageContent } from '../../server/protocol/page';
 import type { ExposedRecords, Report } from '../../server/protocol/report';
+import { nounOf } from '../../server/protocol/wording';
 import { element } from '../dom';
 import { editor } from '../editor';
 import { banner } from '../parts/banner';
@@ -26,7 +27,7 @@ const COLUMN_MEANINGS: Fact[] = [
 
 export function recordsSection(content: PageContent): Section | null {
   const { report, exposed } = content;
-  if (exposed?.records.length === 0) return null;
+  if (exposed?.records.length === 0 || nounOf(report.model.task) !== 'record') return null;
   const detail = recordDetail(content);
   const ranking = exposed ? `, ranked by the attack “${exposed.rankedBy}”` : '';
   return {
@@ -39,13 +40,13 @@ export function recordsSection(content: PageContent): Section | null {
         ? 'No clear leak was found, so a place in this list may be luck: some records always come top.'
         : 'A record that is not listed may be exposed too.') +
       (detail ? ` Choose ${editor ? 'any row' : 'an underlined row'} to look at it closely.` : ''),
-    body: exposed ? [inconclusiveWarning(report), detail?.card, recordsCard(exposed, detail)] : leftOut(report),
+    body: exposed ? [inconclusiveWarning(report), detail?.card, recordsCard(exposed, detail)] : recordsLeftOut(report),
   };
 }
 
 /** Heads an exported file, where it is seen before the file is passed on. */
 export function sharingWarning({ exposed }: PageContent): HTMLElement | null {
-  if (editor || !exposed || (exposed.records.length === 0 && !exposed.galleries)) return null;
+  if (editor || !exposed || (exposed.records.length === 0 && !exposed.galleries && !exposed.ranked)) return null;
   const kinds = exposed.explaining?.typical.length || exposed.galleries ? 'training and held-out' : 'training';
   return banner(
     { tone: 'medium', symbol: 'lock', title: `This file holds real ${kinds} records.` },
@@ -89,7 +90,7 @@ function chooseClickedRow({ target }: MouseEvent): void {
   row.querySelector<HTMLElement>('.chooser')?.click();
 }
 
-function leftOut({ verdict }: Report): HTMLElement {
+export function recordsLeftOut({ verdict }: Report): HTMLElement {
   const inEditor = verdict.provisional ? 'They come with the finished audit.' : 'Audit again to see them.';
   const inFile = [
     'They may be personal data. To see them, export the report with its records, or audit with ',

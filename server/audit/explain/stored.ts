@@ -14,7 +14,7 @@ import { cannotAsk } from '../../protocol/ask';
 import { InputError } from '../../protocol/errors';
 import { METHOD_TITLES, type Explanation } from '../../protocol/explanation';
 import { Report, REPORT_FILES, type InputFile } from '../../protocol/report';
-import { plural } from '../../protocol/wording';
+import { nounOf, plural } from '../../protocol/wording';
 import type { ExplainRequest, Progress } from '../../protocol/worker';
 import { Engine } from '../../runtime/engine';
 import { readStored } from '../output/export';
@@ -35,6 +35,9 @@ export async function explainStored(
   progress({ stage: 'Loading the model and the data', fraction: 0 });
   const reportFile = join(folder, REPORT_FILES.report);
   const report = readStored(reportFile, Report);
+  const kind = report.model.output;
+  if (kind === 'text' || nounOf(report.model.task) !== 'record')
+    throw new InputError(reportFile, 'Models of text and speech have no saliency maps.', 'Choose another report.');
   const files = [...report.model.files, ...report.data.train.files, ...report.data.test.files];
   await Promise.all(files.map((file) => requireUnchanged(project, file)));
 
@@ -62,7 +65,7 @@ export async function explainStored(
       tolerance: toleranceOf(model),
     });
     const training = trainingOf(train, answerKey(train.labels, model, predictor.width, settings), preparation);
-    const setting = { model, engine, kind: report.model.output, training, seed: settings.seed ?? 0 };
+    const setting = { model, engine, kind, training, seed: settings.seed ?? 0 };
     inquiry = await Inquiry.open(setting, records, row);
     if (wanted.target >= inquiry.subject.width)
       throw new InputError(

@@ -1,7 +1,7 @@
 import { rulesOutHigh } from '../../protocol/policy';
 import type { Risk, SetupResult, Strength } from '../../protocol/report';
 import { isStructural } from '../../protocol/structure';
-import { count, percent, plural } from '../../protocol/wording';
+import { count, percent, plural, type Noun } from '../../protocol/wording';
 import { flaggedChecks, unassessed, type Cause, type Grounds } from './grounds';
 import { countsAtLowFpr } from './measure';
 import { memorises } from './performance';
@@ -30,7 +30,8 @@ export function headlineFor(risk: Risk, cause: Cause): string {
 const ENOUGH_RECORDS = 1000;
 
 export function reasonsFor(cause: Cause, grounds: Grounds): string[] {
-  const { setup, checks, attacks, trainFile, feeding, unchecked, performance } = grounds;
+  const { setup, checks, attacks, voice } = grounds;
+  const noun = nounIn(grounds);
   const messages = (status: SetupResult['status']): string[] =>
     setup.filter((result) => result.status === status).map(({ message }) => message);
   const faults = checks
@@ -66,34 +67,47 @@ export function reasonsFor(cause: Cause, grounds: Grounds): string[] {
           const outcome = reason ?? finding?.summary;
           return outcome ? `${title}: ${outcome}` : [];
         }),
+        ...messages('doubtful'),
       ];
     case 'doubt':
       return [`No leak was proved, but ${subjectOfDoubt(grounds)}.`, ...messages('doubtful')];
     case 'too-few':
       return [`No leak was proved, but ${roomForHigh(grounds)}`];
     case 'clean': {
-      const { trainAccuracy, trainLoss } = performance;
-      const fit =
-        trainAccuracy === null
-          ? `a mean squared error of ${Number(trainLoss.toPrecision(3))}`
-          : `${percent(trainAccuracy)} accuracy`;
       const titles = (status: string): string =>
         checks.flatMap((check) => (check.status === status ? [check.title] : [])).join(', ');
       return [
-        `${singlingOut(grounds)} There are enough records to rule out a high risk from ${attacks.length > 1 ? 'these attacks' : 'it'}.`,
+        `${singlingOut(grounds)} There are enough ${noun}s to rule out a high risk from ${attacks.length > 1 ? 'these attacks' : 'it'}.`,
         `Tried: ${titles('done')}.${titles('skipped') && ` Not run: ${titles('skipped')}.`}`,
-        setup.some(({ id }) => id === 'setup.references')
-          ? 'This is no guarantee: more reference models, or a new attack, can find more.'
-          : 'This is no guarantee. Attacks that train reference models were not tried, and they can find much more.',
-        ...unchecked,
-        `It holds only if the model was trained on ${trainFile}, fed as here (${feeding}). If training reported better than ${fit} on that data, it is void.`,
+        ...caveatsOf(grounds),
       ];
     }
   }
 }
 
+function caveatsOf({ setup, trainFile, feeding, unchecked, performance, voice }: Grounds): string[] {
+  if (!performance) return [...(voice?.caveats ?? []), ...unchecked];
+  const { trainAccuracy, trainLoss } = performance;
+  const fit =
+    trainAccuracy === null
+      ? `a mean squared error of ${Number(trainLoss.toPrecision(3))}`
+      : `${percent(trainAccuracy)} accuracy`;
+  return [
+    setup.some(({ id }) => id === 'setup.references')
+      ? 'This is no guarantee: more reference models, or a new attack, can find more.'
+      : 'This is no guarantee. Attacks that train reference models were not tried, and they can find much more.',
+    ...unchecked,
+    `It holds only if the model was trained on ${trainFile}, fed as here (${feeding}). If training reported better than ${fit} on that data, it is void.`,
+  ];
+}
+
+function nounIn({ voice }: Grounds): Noun {
+  return voice?.noun ?? 'record';
+}
+
 export function adviceFor(cause: Cause, grounds: Grounds): string[] {
-  const { setup, performance, attacks } = grounds;
+  const { setup, performance, attacks, voice } = grounds;
+  const noun = nounIn(grounds);
   const cures = [...new Set(flaggedChecks(grounds).flatMap(({ finding }) => finding.remedy ?? []))];
   const remedies = (status: SetupResult['status']): string[] =>
     setup.flatMap((result) => (result.status === status && result.remedy ? [result.remedy] : []));
@@ -119,14 +133,17 @@ export function adviceFor(cause: Cause, grounds: Grounds): string[] {
     case 'out-of-time':
       return ['Raise "budget" in telltale.json, or --budget, and audit again.'];
     case 'no-attack':
-      return ['Run at least one attack that suits this model, such as membership.loss.'];
+      return [
+        ...remedies('doubtful'),
+        voice?.toAttack ?? 'Run at least one attack that suits this model, such as membership.loss.',
+      ];
     case 'too-few': {
       const { members, nonMembers } = attacks[0].result;
       const scarce = nonMembers <= members ? 'held-out' : 'training';
       return [
         Math.min(members, nonMembers) < ENOUGH_RECORDS
-          ? `Audit with more ${scarce} records: about ${count(ENOUGH_RECORDS)} of each kind usually settle it.`
-          : 'Audit with more records of both kinds: the result lies too close to the limit for these to settle it.',
+          ? `Audit with more ${scarce} ${noun}s: about ${count(ENOUGH_RECORDS)} of each kind usually settle it.`
+          : `Audit with more ${noun}s of both kinds: the result lies too close to the limit for these to settle it.`,
         'If there are no more, treat the model as though it leaked.',
       ];
     }
@@ -138,9 +155,11 @@ export function adviceFor(cause: Cause, grounds: Grounds): string[] {
     case 'leak': {
       return [
         'For now, guard the checkpoint as you would the training data itself.',
-        memorises(performance)
-          ? 'Retrain so that it memorises less: use more data, a simpler model, fewer epochs or stronger regularisation. Then audit again.'
-          : 'Look at the groups and records that the report shows as most exposed. Remove or generalise rare records, retrain, and audit again.',
+        ...(voice?.cures ?? [
+          performance && memorises(performance)
+            ? 'Retrain so that it memorises less: use more data, a simpler model, fewer epochs or stronger regularisation. Then audit again.'
+            : 'Look at the groups and records that the report shows as most exposed. Remove or generalise rare records, retrain, and audit again.',
+        ]),
         ...cures,
         'For a guarantee, train with differential privacy (DP-SGD).',
         ...remedies('doubtful'),
@@ -160,11 +179,12 @@ function subjectOfDoubt({ setup, checks }: Grounds): string {
 function leakReasons(grounds: Grounds): string[] {
   const { attacks, slices, policy, performance } = grounds;
   const [{ result, title }] = attacks;
+  const noun = nounIn(grounds);
   const [slice] = slices.toSorted(strongestFirst(policy));
   const reasons: string[] = [];
   if (result.level !== 'none') {
     const isSharp = (result.tprAt1PctFpr?.low ?? 0) > LOW_FPR;
-    const separation = `${isSharp ? 'It' : `The strongest attack, “${title}”,`} ${picks(result)}`;
+    const separation = `${isSharp ? 'It' : `The strongest attack, “${title}”,`} ${picks(result, noun)}`;
     reasons.push(
       ...(isSharp
         ? [singlingOut(grounds), separation]
@@ -174,16 +194,16 @@ function leakReasons(grounds: Grounds): string[] {
   if (slice && slice.level !== 'none') {
     const lead =
       result.level === 'none'
-        ? 'No leak was proved over all records, but one group is exposed'
+        ? `No leak was proved over all ${noun}s, but one group is exposed`
         : 'The most exposed group';
     const found = slice.tprAt1PctFpr;
     const how =
       found && found.low > policy.medium.tprAt1PctFpr
-        ? `singles out ${percent(found.value)} of the training records while wrongly accusing 1% of the others.`
-        : picks(slice);
+        ? `singles out ${percent(found.value)} of the training ${noun}s while wrongly accusing 1% of the others.`
+        : picks(slice, noun);
     reasons.push(`${lead}: ${slice.by} “${slice.name}”. There an attack ${how}`);
   }
-  const { trainAccuracy, testAccuracy } = performance;
+  const { trainAccuracy = null, testAccuracy = null } = performance ?? {};
   if (trainAccuracy !== null && testAccuracy !== null && trainAccuracy - testAccuracy > 0.02) {
     reasons.push(
       `The model is right on ${percent(trainAccuracy)} of its training records and ${percent(testAccuracy)} of the others, a sign that it has memorised them.`,
@@ -200,24 +220,24 @@ function leakReasons(grounds: Grounds): string[] {
   return reasons.filter(Boolean);
 }
 
-function picks({ auc }: Strength): string {
-  return `tells a training record from an unseen one ${percent(auc.value)} of the time (at least ${percent(auc.low)}; guessing gives 50%).`;
+function picks({ auc }: Strength, noun: Noun): string {
+  return `tells a training ${noun} from an unseen one ${percent(auc.value)} of the time (at least ${percent(auc.low)}; guessing gives 50%).`;
 }
 
-function singlingOut(
-  { attacks: [{ roc, result, title }] }: Grounds,
-  subject = `The strongest attack, “${title}”,`,
-): string {
+function singlingOut(grounds: Grounds, subject = `The strongest attack, “${grounds.attacks[0].title}”,`): string {
+  const [{ roc, result }] = grounds.attacks;
   if (!result.tprAt1PctFpr) return '';
   const { found, accused } = countsAtLowFpr(roc);
   const byLuck = (roc.members * accused) / roc.nonMembers;
   return (
-    `${subject} singles out ${count(found)} of ${plural(roc.members, 'training record')} while wrongly accusing ` +
+    `${subject} singles out ${count(found)} of ${plural(roc.members, `training ${nounIn(grounds)}`)} while wrongly accusing ` +
     `${count(accused)} of ${count(roc.nonMembers)} others${byLuck >= 1 ? `; luck alone would find about ${count(byLuck)}` : ''}.`
   );
 }
 
-function roomForHigh({ attacks, policy }: Grounds): string {
+function roomForHigh(grounds: Grounds): string {
+  const { attacks, policy } = grounds;
+  const noun = nounIn(grounds);
   const open = attacks.map(({ result }) => result).filter((result) => !rulesOutHigh(result, policy));
   const [members, nonMembers] = (['members', 'nonMembers'] as const).map((side) =>
     Math.max(...attacks.map(({ result }) => result[side])),
@@ -226,9 +246,9 @@ function roomForHigh({ attacks, policy }: Grounds): string {
   const auc = Math.max(...open.map((result) => result.auc.high));
   const room =
     found >= policy.high.tprAt1PctFpr
-      ? `an attack might single out up to ${percent(found)} of the training records`
+      ? `an attack might single out up to ${percent(found)} of the training ${noun}s`
       : auc >= policy.high.auc
-        ? `an attack might tell a training record from an unseen one up to ${percent(auc)} of the time`
+        ? `an attack might tell a training ${noun} from an unseen one up to ${percent(auc)} of the time`
         : 'a rate of 1 false accusation in 100 cannot be measured';
-  return `with ${count(members)} training and ${count(nonMembers)} held-out records, ${room}, so a high risk is not ruled out.`;
+  return `with ${count(members)} training and ${count(nonMembers)} held-out ${noun}s, ${room}, so a high risk is not ruled out.`;
 }

@@ -1,6 +1,7 @@
 import type { CheckFinding, CheckResult, SetupResult, SliceResult } from '../../protocol/report';
 import type { Policy } from '../../protocol/settings';
 import { isStructural } from '../../protocol/structure';
+import type { Noun } from '../../protocol/wording';
 import type { Attack } from './measure';
 import type { Performance } from './performance';
 
@@ -11,7 +12,8 @@ export interface Grounds {
   slices: SliceResult[];
   setup: SetupResult[];
   checks: CheckResult[];
-  performance: Performance;
+  /** Missing where a `voice` says what there is to say of it. */
+  performance?: Performance;
   policy: Policy;
   trainFile: string;
   /** How the records were fed. */
@@ -21,6 +23,18 @@ export interface Grounds {
   /** The time budget cut a check off. */
   outOfTime: boolean;
   provisional: boolean;
+  /** For a model of text or speech, of which the usual words would be wrong. */
+  voice?: Voice;
+}
+
+export interface Voice {
+  noun: Noun;
+  /** What a `low` verdict does not cover. */
+  caveats: string[];
+  /** How to make it leak less. */
+  cures: string[];
+  /** What would let a membership attack run. */
+  toAttack: string;
 }
 
 /** Why the risk is what it is. Only `clean` gives `low`. */

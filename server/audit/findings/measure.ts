@@ -31,7 +31,8 @@ export function measureAttacks(outcomes: Outcome[], members: number, policy: Pol
 
 export function checkResult(outcome: Outcome, attacks: Attack[]): CheckResult {
   const { id, title, threat, apart } = outcome.check;
-  if (outcome.status !== 'done') return { id, title, threat, apart, status: outcome.status, reason: outcome.reason };
+  if (outcome.status !== 'done')
+    return { id, title, threat, apart, status: outcome.status, reason: outcome.reason, onRequest: outcome.onRequest };
   const { output, seconds } = outcome;
   const best = attacks.find((attack) => output.attacks.some((own) => own.id === attack.id));
   const metrics = { ...output.metrics, ...best?.metrics, ...(best && rocMetrics(best.roc, attacks.length)) };

@@ -1,6 +1,6 @@
 import type { Predictions } from '../../models/predictions';
 import type { Curve, Evidence, Figures, Histogram } from '../../protocol/evidence';
-import { count } from '../../protocol/wording';
+import { capitalised, count, type Noun } from '../../protocol/wording';
 import type { Roc } from '../../stats/roc';
 import { quantileOfSorted } from '../../stats/summaries';
 import { correctedEpsilon, type Attack } from './measure';
@@ -9,14 +9,28 @@ import { LOW_FPR } from './strength';
 const CURVE_POINTS = 160;
 const BINS = 36;
 
-/** `attacks` comes strongest first. */
-export function overviewOf(attacks: Attack[], predictions: Predictions, areLosses: boolean): Evidence[] {
-  return attacks.length === 0
-    ? []
-    : [keyFigures(attacks), rocCurves(attacks), scoreHistogram(attacks, predictions, areLosses)];
+/** Scores with a scale that means something, where the strongest attack may give only ranks. */
+interface Scale {
+  scores: Float64Array;
+  label: string;
 }
 
-function keyFigures(attacks: Attack[]): Figures {
+/** `attacks` comes strongest first. */
+export function overviewOf(attacks: Attack[], members: number, noun: Noun, scale?: Scale): Evidence[] {
+  if (attacks.length === 0) return [];
+  const shown = scale ?? { scores: attacks[0].scores, label: `Score: ${attacks[0].title}` };
+  return [keyFigures(attacks, noun), rocCurves(attacks, noun), scoreHistogram(shown, members, noun)];
+}
+
+export function lossScale(attacks: Attack[], { confidence, task }: Predictions, areLosses: boolean): Scale | undefined {
+  const label =
+    task === 'classification'
+      ? 'Confidence in the true answer (log-odds)'
+      : `Closeness to the true answer (−log of ${areLosses ? 'the saved loss' : 'squared error'})`;
+  return attacks.some(({ scores }) => scores === confidence) ? { scores: confidence, label } : undefined;
+}
+
+function keyFigures(attacks: Attack[], noun: Noun): Figures {
   const [{ title, result }] = attacks;
   const epsilon = Math.max(...attacks.map(({ roc }) => correctedEpsilon(roc, attacks.length)));
   return {
@@ -25,20 +39,20 @@ function keyFigures(attacks: Attack[]): Figures {
     caption: `From the strongest attack: ${title}.`,
     items: [
       {
-        label: 'Training records singled out',
+        label: `Training ${noun}s singled out`,
         value: result.tprAt1PctFpr,
         format: 'percent',
         baseline: LOW_FPR,
         note: result.tprAt1PctFpr
-          ? 'When at most 1 in 100 other records may be wrongly accused.'
-          : `${count(result.nonMembers)} held-out records cannot measure 1 mistake in 100.`,
+          ? `When at most 1 in 100 other ${noun}s may be wrongly accused.`
+          : `${count(result.nonMembers)} held-out ${noun}s cannot measure 1 mistake in 100.`,
       },
       {
         label: 'Overall separation (AUC)',
         value: result.auc,
         format: 'decimal',
         baseline: 0.5,
-        note: 'How often a training record looks more suspect than a held-out one.',
+        note: `How often a training ${noun} looks more suspect than a held-out one.`,
       },
       {
         label: 'Privacy loss (epsilon), at least',
@@ -53,13 +67,13 @@ function keyFigures(attacks: Attack[]): Figures {
   };
 }
 
-function rocCurves(attacks: Attack[]): Curve {
+function rocCurves(attacks: Attack[], noun: Noun): Curve {
   return {
     kind: 'curve',
-    title: 'Records found against records wrongly accused',
+    title: `${capitalised(noun)}s found against ${noun}s wrongly accused`,
     caption: 'The higher a line runs above the diagonal, the more that attack finds. The left side matters most.',
-    xLabel: 'Held-out records wrongly accused',
-    yLabel: 'Training records found',
+    xLabel: `Held-out ${noun}s wrongly accused`,
+    yLabel: `Training ${noun}s found`,
     axes: 'log-rates',
     series: attacks.map(({ title, roc }) => ({ name: title, ...curvePoints(roc) })),
   };
@@ -80,10 +94,7 @@ function curvePoints({ found, accused, members, nonMembers }: Roc): { x: number[
   };
 }
 
-function scoreHistogram(attacks: Attack[], { members, confidence, task }: Predictions, areLosses: boolean): Histogram {
-  // The loss has a scale that means something; fitted attackers give only ranks.
-  const byLoss = attacks.some(({ scores }) => scores === confidence);
-  const scores = byLoss ? confidence : attacks[0].scores;
+function scoreHistogram({ scores, label }: Scale, members: number, noun: Noun): Histogram {
   const sorted = scores.filter(Number.isFinite).sort();
   const [low, top] = [quantileOfSorted(sorted, 0.005), quantileOfSorted(sorted, 0.995)];
   const width = (top - low || 1) / BINS;
@@ -93,19 +104,15 @@ function scoreHistogram(attacks: Attack[], { members, confidence, task }: Predic
     for (const score of scored) counts[Math.max(0, Math.min(BINS - 1, Math.floor((score - low) / width)))]++;
     return Array.from(counts, (times) => times / scored.length);
   };
-  const lossLabel =
-    task === 'classification'
-      ? 'Confidence in the true answer (log-odds)'
-      : `Closeness to the true answer (−log of ${areLosses ? 'the saved loss' : 'squared error'})`;
   return {
     kind: 'histogram',
-    title: 'Training records against held-out records',
+    title: `Training ${noun}s against held-out ${noun}s`,
     caption: 'A model that gave nothing away would draw the same shape twice. Each end includes all beyond it.',
-    xLabel: byLoss ? lossLabel : `Score: ${attacks[0].title}`,
+    xLabel: label,
     edges: Array.from({ length: BINS + 1 }, (_, edge) => low + edge * width),
     series: [
-      { name: 'Training records', shares: sharesOf(scores.subarray(0, members)) },
-      { name: 'Held-out records', shares: sharesOf(scores.subarray(members)) },
+      { name: `Training ${noun}s`, shares: sharesOf(scores.subarray(0, members)) },
+      { name: `Held-out ${noun}s`, shares: sharesOf(scores.subarray(members)) },
     ],
   };
 }

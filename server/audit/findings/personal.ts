@@ -1,4 +1,4 @@
-import type { ExposedRecords } from '../../protocol/report';
+import type { ExposedRecords, Gallery } from '../../protocol/report';
 import { explainExposed } from '../explain/in-audit';
 import type { Basis } from '../report';
 import type { Outcome } from '../run-check';
@@ -22,12 +22,24 @@ export async function personalFindings(
 
 /** The part that costs no further work. */
 export function exposedSoFar(basis: Basis, outcomes: Outcome[], attacks: Attack[]): ExposedRecords | null {
-  const exposed = exposedRecords(basis.target, attacks, basis.references);
-  const galleries = outcomes.flatMap((outcome) =>
-    outcome.status === 'done' && outcome.output.galleries?.length
-      ? [[outcome.check.id, outcome.output.galleries] as const]
-      : [],
+  return withGalleries(exposedRecords(basis.target, attacks, basis.references), galleriesOf(outcomes));
+}
+
+export function galleriesOf(outcomes: Outcome[]): Record<string, Gallery[]> {
+  return Object.fromEntries(
+    outcomes.flatMap((outcome) =>
+      outcome.status === 'done' && outcome.output.galleries?.length
+        ? [[outcome.check.id, outcome.output.galleries]]
+        : [],
+    ),
   );
-  if (galleries.length === 0) return exposed;
-  return { rankedBy: '', columns: [], records: [], ...exposed, galleries: Object.fromEntries(galleries) };
+}
+
+export function withGalleries(
+  exposed: ExposedRecords | null,
+  galleries: Record<string, Gallery[]>,
+): ExposedRecords | null {
+  return Object.keys(galleries).length === 0
+    ? exposed
+    : { rankedBy: '', columns: [], records: [], ...exposed, galleries };
 }

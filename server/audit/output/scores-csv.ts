@@ -4,6 +4,7 @@ import type { ForestOutput } from '../../checks/reconstruction/forest/rebuild';
 import type { Attack } from '../findings/measure';
 import { answersOf } from '../findings/records';
 import type { Outcome } from '../run-check';
+import type { Study } from '../studies/study';
 import type { Target } from '../target/target';
 
 /** What a spreadsheet would run as a formula. A plain negative number is left alone. */
@@ -30,6 +31,16 @@ export function scoresCsv(target: Target, attacks: Attack[], outcomes: Outcome[]
     return [isMember ? 'train' : 'test', row + 1, label, predicted, loss[record], risks[record], ...scores, ...own];
   });
   return csvOf([[...FIELDS, ...[...byId, ...columns].map(({ id }) => id)], ...data]);
+}
+
+/** `records` has a line for each scored record, under its headings. */
+export function studyScoresCsv({ headings, lines }: Study['records'], attacks: Attack[]): string {
+  const byId = attacks.toSorted((a, b) => a.id.localeCompare(b.id));
+  const data = lines.map((line, record) => [
+    ...line,
+    ...byId.map(({ scores }) => (Number.isNaN(scores[record]) ? null : scores[record])),
+  ]);
+  return csvOf([[...headings, ...byId.map(({ id }) => id)], ...data]);
 }
 
 /** For an audit that scored no record. */

@@ -1,0 +1,21 @@
+import type { Settings } from '../../protocol/settings';
+import type { Examination } from '../examination';
+import { examinationOf } from './examine';
+import type { StudyKind } from './study';
+
+type Claim = (file: string, settings: Settings) => Promise<Examination | undefined>;
+
+export function claimBy<Subject>(kind: StudyKind<Subject>): Claim {
+  return async (file, settings) => ((await kind.recognises(file, settings)) ? examinationOf(kind) : undefined);
+}
+
+const CLAIMS: Claim[] = [];
+
+/** How to audit a model of text or speech. Undefined for any other target. */
+export async function studyOf(file: string, settings: Settings): Promise<Examination | undefined> {
+  for (const claim of CLAIMS) {
+    const examination = await claim(file, settings);
+    if (examination) return examination;
+  }
+  return undefined;
+}

@@ -1,0 +1,2 @@
+/** Settings for finding training text in completions. */
+export const REPRODUCTION_SETTINGS = {};

@@ -1,0 +1,2 @@
+/** Settings for auditing a speech recogniser. */
+export const SPEECH_SETTINGS = {};

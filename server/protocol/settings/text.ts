@@ -1,0 +1,2 @@
+/** Settings for membership in a language model. */
+export const TEXT_SETTINGS = {};
