@@ -16,5 +16,6 @@ export const FOLDER_WEIGHTS = [
 
 /** A Hugging Face folder is audited as the file of its weights. Any other path stands for itself. */
 export function weightsIn(path: string): string {
+  if (!['config.json', 'adapter_config.json'].some((name) => existsSync(join(path, name)))) return path;
   return FOLDER_WEIGHTS.map((name) => join(path, name)).find((file) => existsSync(file)) ?? path;
 }
