@@ -49,10 +49,10 @@ export function quoted(names: readonly string[], most = 8): string {
 }
 
 /** A forest's rows can be rebuilt with either set missing. */
-export function recordsAudited({ train, test }: Report['data']): string {
+export function recordsAudited({ model, data: { train, test } }: Report): string {
   const sets = [
     train.files.length > 0 && `${count(train.audited)} training`,
     test.files.length > 0 && `${count(test.audited)} held-out`,
   ].filter(Boolean);
-  return sets.length > 0 ? `${sets.join(' and ')} records` : 'no records given';
+  return sets.length > 0 ? `${sets.join(' and ')} ${nounOf(model.task)}s` : 'no records given';
 }

@@ -19,6 +19,6 @@ test('a report made with no data still ties its checkpoint to its script', async
 });
 
 test('a set that was not given is not counted as empty', () => {
-  assert.equal(recordsAudited(data), 'no records given');
-  assert.match(recordsAudited({ ...report.data, test: none }), /^[\d,]+ training records$/);
+  assert.equal(recordsAudited({ ...report, data }), 'no records given');
+  assert.match(recordsAudited({ ...report, data: { ...report.data, test: none } }), /^[\d,]+ training records$/);
 });

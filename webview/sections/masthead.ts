@@ -8,7 +8,7 @@ export function masthead(report: Report | null): Child {
   const brand = element('p', { class: 'brand' }, icon('logo'), 'Telltale privacy audit');
   if (!report) return brand;
 
-  const { model, data, createdAt } = report;
+  const { model, createdAt } = report;
   const nameStart = model.path.lastIndexOf('/') + 1;
   const folder = nameStart > 0 && element('span', { class: 'folder' }, model.path.slice(0, nameStart));
   return [
@@ -18,7 +18,7 @@ export function masthead(report: Report | null): Child {
       'p',
       { class: 'lead' },
       element('time', { datetime: createdAt }, formatDate(createdAt)),
-      ` · ${recordsAudited(data)}`,
+      ` · ${recordsAudited(report)}`,
     ),
   ];
 }

@@ -10,13 +10,13 @@ const muted = (text: string): Words => ({ text, size: 8, colour: INK.muted });
 
 /** A summary to print and file. Like report.json, from which alone it is made, it holds no records. */
 export function summaryPdf(report: Report): Promise<Buffer> {
-  const { model, data, verdict } = report;
+  const { model, verdict } = report;
   const sheet = new Sheet(`Privacy audit of ${model.path}`);
   const time = `${report.createdAt.slice(0, 16).replace('T', ' ')} UTC`;
   sheet.write({ text: 'Telltale privacy audit', strong: true, colour: INK.accent });
   sheet.pdf.y += 4;
   sheet.write({ text: model.path, size: 18, strong: true });
-  sheet.write({ text: `${time} · ${recordsAudited(data)}`, colour: INK.muted });
+  sheet.write({ text: `${time} · ${recordsAudited(report)}`, colour: INK.muted });
   drawVerdict(sheet, verdict);
   for (const item of report.evidence) {
     if (item.kind === 'figures') drawFigures(sheet, item);

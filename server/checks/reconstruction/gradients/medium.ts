@@ -1,5 +1,5 @@
 import type { Builder } from '../../../graph/net/builder';
-import type { Gallery } from '../../../protocol/report';
+import type { Gallery, PictureGallery } from '../../../protocol/report';
 
 /** A record as people read it: pixels from 0 to 1, or one number for each of a table's columns. */
 export type View = Float64Array;
@@ -11,7 +11,7 @@ export interface Shown {
   baseline?: View;
 }
 
-export type Heading = Pick<Gallery, 'title' | 'caption' | 'names'>;
+export type Heading = Pick<PictureGallery, 'title' | 'caption' | 'names'>;
 
 /** All that differs between pictures and rows. The search moves "unit" values, which are valid from 0 to 1. */
 export interface Medium {
