@@ -30,7 +30,7 @@ export function headlineFor(risk: Risk, cause: Cause): string {
 const ENOUGH_RECORDS = 1000;
 
 export function reasonsFor(cause: Cause, grounds: Grounds): string[] {
-  const { setup, checks, attacks, voice } = grounds;
+  const { setup, checks, attacks } = grounds;
   const noun = nounIn(grounds);
   const messages = (status: SetupResult['status']): string[] =>
     setup.filter((result) => result.status === status).map(({ message }) => message);

@@ -15,7 +15,7 @@ export type Heading = Pick<PictureGallery, 'title' | 'caption' | 'names'>;
 
 /** All that differs between pictures and rows. The search moves "unit" values, which are valid from 0 to 1. */
 export interface Medium {
-  kind: Gallery['kind'];
+  kind: 'pictures' | 'rows';
   /** Values a record. */
   size: number;
   /** These take any number of records, end to end. */
