@@ -8,8 +8,10 @@ type Attribute = number | number[] | Float32Array | string | string[];
 export type Node = [operator: string, inputs: string[], output: string, attributes?: Record<string, Attribute>];
 
 export interface ModelSpec {
-  inputs: Record<string, (number | 'N')[]>;
+  inputs: Record<string, (number | string)[]>;
   inputType?: DataType;
+  /** For the inputs that differ from `inputType`. */
+  inputTypes?: Record<string, DataType>;
   nodes: Node[];
   weights?: Record<string, { dims: number[]; values: number[]; type?: DataType; location?: string }>;
   /** The last node's output, unless given. */
@@ -21,19 +23,20 @@ export interface ModelSpec {
 export function onnxModel({
   inputs,
   inputType,
+  inputTypes,
   nodes,
   weights = {},
   outputs,
   outputType,
   opset = 17,
 }: ModelSpec): Uint8Array {
-  const tensor = (name: string, elemType = DataType.FLOAT, dims?: (number | 'N')[]) => ({
+  const tensor = (name: string, elemType = DataType.FLOAT, dims?: (number | string)[]) => ({
     name,
     type: { value: { case: 'tensorType', value: { elemType, shape: dims && { dim: dims.map(dimension) } } } },
   });
   const graph = {
     name: 'test',
-    input: Object.entries(inputs).map(([name, dims]) => tensor(name, inputType, dims)),
+    input: Object.entries(inputs).map(([name, dims]) => tensor(name, inputTypes?.[name] ?? inputType, dims)),
     output: (outputs ?? [nodes.at(-1)[2]]).map((name) => tensor(name, outputType)),
     node: nodes.map(([opType, input, output, attributes = {}]) => ({
       opType,
@@ -69,8 +72,11 @@ export function onnxModel({
   );
 }
 
-function dimension(length: number | 'N') {
-  return { value: length === 'N' ? { case: 'dimParam', value: 'N' } : { case: 'dimValue', value: BigInt(length) } };
+function dimension(length: number | string) {
+  return {
+    value:
+      typeof length === 'string' ? { case: 'dimParam', value: length } : { case: 'dimValue', value: BigInt(length) },
+  };
 }
 
 function attribute([name, value]: [string, Attribute]) {
