@@ -1,0 +1,19 @@
+/** Fine-tunes the language model in a folder as its request.json says, and writes the result there. */
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { netOf } from '../../server/graph/net/read';
+import { bytesOfNet } from '../../server/graph/net/write';
+import { fineTune, type TuningRecipe } from '../../server/training/language/fine-tune';
+
+async function main(folder: string): Promise<void> {
+  const { sequences, recipe } = JSON.parse(readFileSync(join(folder, 'request.json'), 'utf8')) as {
+    sequences: number[][];
+    recipe: TuningRecipe;
+  };
+  const file = join(folder, 'model.onnx');
+  const { net, losses } = await fineTune(netOf(file, { bytes: readFileSync(file), folder }), sequences, recipe);
+  writeFileSync(join(folder, 'tuned.onnx'), bytesOfNet(net));
+  writeFileSync(join(folder, 'losses.json'), JSON.stringify(losses));
+}
+
+void main(process.argv[2]);
