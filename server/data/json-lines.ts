@@ -5,7 +5,7 @@ import type { Bytes } from './files';
 import { decodeText, encodingOf, type Encoding } from './text';
 import { fieldOfValues } from './values';
 
-const ONE_A_LINE = 'Write one whole record on each line, as to_json(orient="records", lines=True) does.';
+export const ONE_A_LINE = 'Write one whole record on each line, as to_json(orient="records", lines=True) does.';
 /** Python writes these, though JSON has no such words. Strings are matched so as to be passed over. */
 const STRING_OR_NON_FINITE = /"(?:[^"\\]|\\.)*"|NaN|Infinity/g;
 const STAND_INS: Record<string, string> = { NaN: 'null', Infinity: '1e999' };
@@ -61,7 +61,7 @@ export function readJsonLines(file: string, bytes: Bytes): Source {
   };
 }
 
-function* linesOf(bytes: Bytes, encoding: Encoding): Generator<string> {
+export function* linesOf(bytes: Bytes, encoding: Encoding): Generator<string> {
   let unfinished = '';
   for (const piece of decodeText(bytes, encoding)) {
     const lines = (unfinished + piece).split('\n');
@@ -71,7 +71,7 @@ function* linesOf(bytes: Bytes, encoding: Encoding): Generator<string> {
   yield unfinished;
 }
 
-function parseLine(text: string): unknown {
+export function parseLine(text: string): unknown {
   const strict = /NaN|Infinity/.test(text)
     ? text.replace(STRING_OR_NON_FINITE, (found) => STAND_INS[found] ?? found)
     : text;

@@ -1,4 +1,4 @@
-import type { Compressors, FileMetaData } from 'hyparquet';
+import type { AsyncBuffer, Compressors, FileMetaData } from 'hyparquet';
 import { InputError, messageOf } from '../protocol/errors';
 import { count } from '../protocol/wording';
 import type { Field, Source } from './field';
@@ -13,25 +13,15 @@ export function isParquet(head: Uint8Array): boolean {
 
 /** Reads a column at a time, so that only one is ever held as separate values. */
 export async function readParquet(file: string, bytes: Bytes): Promise<Source> {
-  const [{ parquetMetadataAsync, parquetRead, parquetSchema }, { compressors }] = await Promise.all([
-    import('hyparquet'),
-    import('hyparquet-compressors'),
-  ]);
-  const stored = {
-    byteLength: bytes.length,
-    slice: (start: number, end = bytes.length) => new Uint8Array(bytes.read(start, end - start)).buffer,
-  };
-  try {
-    const metadata = await parquetMetadataAsync(stored);
+  return withParquet(file, bytes, async ({ parquetRead, parquetSchema }, opened) => {
+    const { metadata } = opened;
     const index = pandasIndex(metadata);
     const fields: Field[] = [];
     for (const { element } of parquetSchema(metadata).children) {
       const values: unknown[] = Array.from({ length: Number(metadata.num_rows) });
       let filled = 0;
       await parquetRead({
-        file: stored,
-        metadata,
-        compressors: sparingEmptyPages(compressors),
+        ...opened,
         columns: [element.name],
         utf8: false,
         onChunk({ columnData, rowStart }) {
@@ -46,6 +36,40 @@ export async function readParquet(file: string, bytes: Bytes): Promise<Source> {
       fields.push(field);
     }
     return { file, kind: 'table', fields, notes: [] };
+  });
+}
+
+/** Holds one row group at a time. Rows count from 1. */
+export function forEachParquetRow(
+  file: string,
+  bytes: Bytes,
+  visit: (record: Record<string, unknown>, row: number) => void,
+): Promise<void> {
+  return withParquet(file, bytes, async ({ parquetReadObjects }, opened) => {
+    let row = 0;
+    for (const group of opened.metadata.row_groups) {
+      const rows = { rowStart: row, rowEnd: row + Number(group.num_rows) };
+      for (const record of await parquetReadObjects({ ...opened, ...rows })) visit(record, ++row);
+    }
+  });
+}
+
+async function withParquet<Result>(
+  file: string,
+  bytes: Bytes,
+  read: (
+    library: typeof import('hyparquet'),
+    opened: { file: AsyncBuffer; metadata: FileMetaData; compressors: Compressors },
+  ) => Promise<Result>,
+): Promise<Result> {
+  const [library, { compressors }] = await Promise.all([import('hyparquet'), import('hyparquet-compressors')]);
+  const stored = {
+    byteLength: bytes.length,
+    slice: (start: number, end = bytes.length) => new Uint8Array(bytes.read(start, end - start)).buffer,
+  };
+  try {
+    const metadata = await library.parquetMetadataAsync(stored);
+    return await read(library, { file: stored, metadata, compressors: sparingEmptyPages(compressors) });
   } catch (error) {
     if (error instanceof InputError) throw error;
     throw new InputError(

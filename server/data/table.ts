@@ -20,7 +20,7 @@ export async function readTable(file: string, bytes: Bytes): Promise<Source> {
   return table.finish();
 }
 
-function forEachRow(
+export function forEachRow(
   file: string,
   text: Iterable<string>,
   delimiter: string,
