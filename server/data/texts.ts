@@ -56,7 +56,8 @@ export async function forEachText(
   }
   if (read.texts === 0)
     throw new InputError(path, 'It holds no texts.', 'Give texts as .txt, JSON Lines, CSV with a header, or Parquet.');
-  if (empty > 0) read.notes.push(`${plural(empty, 'record')} with no text ${empty === 1 ? 'was' : 'were'} passed over.`);
+  if (empty > 0)
+    read.notes.push(`${plural(empty, 'record')} with no text ${empty === 1 ? 'was' : 'were'} passed over.`);
   return { ...read, notes: [...new Set(read.notes)] };
 }
 

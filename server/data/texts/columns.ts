@@ -52,7 +52,11 @@ export function textColumnsOf(file: string, first: Cells, wanted: string[] | und
   const wordy = names.filter((name) => !couldBeNumber(contentOf([first[name]])?.text ?? ''));
   if (wordy.length === 1) return wordy;
   if (wordy.length > 1) throw new UnclearColumn(file, wordy);
-  throw new InputError(file, `None of its columns holds text: ${quoted(names)}.`, 'Give the texts, not token ids or numbers.');
+  throw new InputError(
+    file,
+    `None of its columns holds text: ${quoted(names)}.`,
+    'Give the texts, not token ids or numbers.',
+  );
 }
 
 /** Undefined where a value is neither text nor a conversation. */
@@ -76,5 +80,8 @@ function messageOf(turn: unknown): Message | undefined {
   const [role, content] = [turn.role ?? turn.from, turn.content ?? turn.value ?? ''];
   if (typeof role !== 'string') return undefined;
   const parts = [content].flat().map((part) => (isCells(part) ? part.text : part));
-  return { role: SHARE_GPT_ROLES.get(role) ?? role, content: parts.filter((part) => typeof part === 'string').join('') };
+  return {
+    role: SHARE_GPT_ROLES.get(role) ?? role,
+    content: parts.filter((part) => typeof part === 'string').join(''),
+  };
 }

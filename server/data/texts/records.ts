@@ -59,7 +59,8 @@ function forEachTableRow(file: string, bytes: Bytes, visit: Visit): Promise<void
   return forEachRow(file, decodeText(bytes, encoding), delimiter, (row, line) => {
     if (isBlank(row)) return;
     if (!names) names = row.map((name) => name.trim());
-    else if (isBlank(row.slice(names.length))) visit(Object.fromEntries(names.map((name, at) => [name, row[at]])), line);
+    else if (isBlank(row.slice(names.length)))
+      visit(Object.fromEntries(names.map((name, at) => [name, row[at]])), line);
     else {
       const problem = `Line ${count(line)} has ${count(row.length)} cells, and the header has ${count(names.length)}.`;
       throw new InputError(file, problem, 'Put each text in double quotes, or save the texts as .txt or JSON Lines.');

@@ -20,5 +20,7 @@ export const TEXT_SETTINGS = {
     .positive()
     .max(1)
     .describe("The share of a text's least likely tokens that Min-K% and Min-K%++ read. Default: 0.2."),
-  canaries: pathSetting('The made-up secrets that were planted in the training texts, and others like them that were not.'),
+  canaries: pathSetting(
+    'The made-up secrets that were planted in the training texts, and others like them that were not.',
+  ),
 };
