@@ -18,13 +18,15 @@ export interface RunnerOptions {
   optimise?: 'none' | 'basic' | 'all';
   /** Rounds denormal numbers to zero. An optimiser's state decays into them, and they are many times slower. */
   training?: boolean;
+  /** Where the graph's external weights lie. */
+  folder?: string;
 }
 
 const LEVELS = { none: 'disabled', basic: 'extended', all: 'all' } as const;
 
 export async function openRunner(
   bytes: Uint8Array,
-  { device = 'cpu', threads, optimise = 'all', training }: RunnerOptions = {},
+  { device = 'cpu', threads, optimise = 'all', training, folder }: RunnerOptions = {},
 ): Promise<Runner> {
   const ort = loadRuntime();
   const options: InferenceSession.SessionOptions = {
@@ -32,7 +34,12 @@ export async function openRunner(
     logSeverityLevel: 4,
     graphOptimizationLevel: LEVELS[optimise],
     ...(threads !== undefined && { intraOpNumThreads: threads }),
-    ...(training && { extra: { session: { set_denormal_as_zero: '1' } } }),
+    extra: {
+      session: {
+        ...(training && { set_denormal_as_zero: '1' }),
+        ...(folder && { model_external_initializers_file_folder_path: folder }),
+      },
+    },
     ...(device === 'dml' && { enableMemPattern: false }),
   };
   const session = await ort.InferenceSession.create(bytes, options);

@@ -22,7 +22,7 @@ export function netOf(file: string, { bytes, folder }: Pick<Program, 'bytes' | '
   if (!graph) throw new Error('The model has no graph.');
   const isStandard = ({ domain }: { domain: string }): boolean => domain === '' || domain === 'ai.onnx';
   const version = Number(opsetImport.find(isStandard)?.version ?? OPSET);
-  const load = (tensor: TensorProto): TensorProto => asSingle(inMemory(tensor, folder));
+  const load = (tensor: TensorProto): TensorProto => loadTensor(tensor, folder);
 
   const constants = new Map(graph.initializer.map((tensor) => [tensor.name, load(tensor)]));
   const ops: Op[] = [];
@@ -52,6 +52,11 @@ export function netOf(file: string, { bytes, folder }: Pick<Program, 'bytes' | '
   const b = new Builder(net, []);
   for (const op of net.ops) if (!lowerClassical(op, b, (name) => used.has(name))) b.ops.push(upgraded(op, version, b));
   return { ...b.build(outputs), inputs };
+}
+
+/** With its values in memory, and in single precision if they are floating-point. */
+export function loadTensor(tensor: TensorProto, folder: string): TensorProto {
+  return asSingle(inMemory(tensor, folder));
 }
 
 /** The standard asks for this order, and the runtime forgives exporters that ignore it. */

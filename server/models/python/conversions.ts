@@ -31,7 +31,7 @@ type Manifest = Conversion & { files: Record<string, string> };
 /** The place in the cache for one checkpoint, built in one way. */
 export class ConversionCache {
   private readonly name: string;
-  private readonly folder: string;
+  readonly folder: string;
 
   constructor(
     cacheFolder: string,

@@ -3,7 +3,7 @@ import { quoted } from '../../protocol/wording';
 import { CHOOSE_PYTHON } from './interpreter';
 
 const SAME_NAME = `numpy scipy pandas joblib cloudpickle dill torch torchvision torchaudio torchmetrics lightning
-  safetensors timm transformers einops opacus keras tensorflow jax h5py xgboost lightgbm catboost onnx onnxruntime
+  safetensors timm transformers peft einops opacus keras tensorflow jax h5py xgboost lightgbm catboost onnx onnxruntime
   onnxscript onnxmltools skl2onnx tf2onnx sacroml omegaconf matplotlib tqdm`.split(/\s+/);
 
 /** The package for each module. A pickle can name any module, and no command may offer to install a name of its choosing. */
