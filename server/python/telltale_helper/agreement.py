@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +16,14 @@ TOLERANCE = 1e-3
 
 
 def onnx_outputs(file: Path, feeds: dict[str, Any]) -> list[Any]:
+    return onnx_runner(file)(feeds)
+
+
+def onnx_runner(file: Path) -> Callable[[dict[str, Any]], list[Any]]:
     progress("Checking the conversion")
     onnxruntime.set_default_logger_severity(4)
     session = onnxruntime.InferenceSession(str(file), providers=["CPUExecutionProvider"])
-    return list(session.run(None, {taken.name: feeds[taken.name] for taken in session.get_inputs()}))
+    return lambda feeds: list(session.run(None, {taken.name: feeds[taken.name] for taken in session.get_inputs()}))
 
 
 def require_agreement(original: Any, converted: Any, spared: float = 0) -> None:

@@ -22,19 +22,22 @@ def export_module(job: Job, model: Any, example: Example) -> None:
     torch.manual_seed(0)
     with converting():
         _require_inference_mode(model, example(CHECKED))
-    has_both = "dynamo" in inspect.signature(torch.onnx.export).parameters
+    options = tracer_options()
     try:
-        # The tracer is many times quicker than torch.export, and needs one package fewer.
-        options = {"dynamo": False} if has_both else {}
         _export(job, model, example, opset_version=OPSET, dynamic_axes={"input": {0: "batch"}}, **options)
     except Refusal as refusal:
-        if not has_both or isinstance(model, torch.jit.ScriptModule):
+        if not options or isinstance(model, torch.jit.ScriptModule):
             raise
         require("onnxscript")
         try:
             _export(job, model, example, dynamo=True, dynamic_shapes=({0: torch.export.Dim("batch")},))
         except Refusal:
             raise refusal from refusal.__cause__
+
+
+def tracer_options() -> dict[str, Any]:
+    """The tracer is many times quicker than torch.export, and needs one package fewer. Old versions have no other."""
+    return {"dynamo": False} if "dynamo" in inspect.signature(torch.onnx.export).parameters else {}
 
 
 def export_program(job: Job, program: Any) -> None:
