@@ -65,8 +65,11 @@ export interface Message {
 export interface Tokenizer {
   /** As transformers does: with whatever special tokens the tokenizer adds, unless `bare`. */
   encode(text: string, options?: { bare?: boolean }): number[];
-  /** A prompt for the assistant's next turn, by the chat template. Without one, the contents, a line each. */
-  encodeChat(messages: Message[]): number[];
+  /**
+   * A prompt for the assistant's next turn, by the chat template. Without one, the contents, a line each.
+   * `finished` takes the conversation as it stands, and opens no turn.
+   */
+  encodeChat(messages: Message[], options?: { finished?: boolean }): number[];
   hasChatTemplate: boolean;
   /** Without special tokens. */
   decode(ids: Tokens): string;

@@ -14,6 +14,8 @@ export const TOKENIZER_FILES = [TOKENIZER, SETTINGS, TEMPLATE, GENERATION];
 const SAVE_TOKENIZER = 'Save the tokenizer that the model was trained with there: tokenizer.save_pretrained(folder).';
 const SAMPLE = "  It's 2024-05-17,\tÉcole\r\n\nnaïve e\u0301 ﬁ 東京 🙂 HTTP 1234567 ";
 
+type Render = (messages: Message[], finished: boolean) => string;
+
 export function readTokenizer(folder: string): Tokenizer {
   const file = join(folder, TOKENIZER);
   if (!existsSync(file)) throw new InputError(folder, `It has no ${TOKENIZER}.`, SAVE_TOKENIZER);
@@ -41,8 +43,10 @@ export function readTokenizer(folder: string): Tokenizer {
   const template = chatTemplate(folder, settings, named);
   return {
     encode,
-    encodeChat: (messages) =>
-      template ? encode(template(messages), { bare: true }) : encode(messages.map(({ content }) => content).join('\n')),
+    encodeChat: (messages, { finished = false } = {}) =>
+      template
+        ? encode(template(messages, finished), { bare: true })
+        : encode(messages.map(({ content }) => content).join('\n')),
     hasChatTemplate: template !== undefined,
     decode,
     pieces: (ids) => piecesOf(ids, decode),
@@ -76,16 +80,16 @@ function namedTokens(settings: Json): Record<string, string> {
   );
 }
 
-function chatTemplate(folder: string, settings: Json, named: Json): ((messages: Message[]) => string) | undefined {
+function chatTemplate(folder: string, settings: Json, named: Json): Render | undefined {
   const isApart = existsSync(join(folder, TEMPLATE));
   const file = join(folder, isApart ? TEMPLATE : SETTINGS);
   const saved = isApart ? readWhole(file).toString() : settings.chat_template;
   const source: unknown = Array.isArray(saved) ? saved.find((one) => one?.name === 'default')?.template : saved;
   if (typeof source !== 'string') return undefined;
   let template: Template | undefined;
-  return (messages) => {
+  return (messages, finished) => {
     try {
-      return (template ??= new Template(source)).render({ ...named, messages, add_generation_prompt: true });
+      return (template ??= new Template(source)).render({ ...named, messages, add_generation_prompt: !finished });
     } catch (error) {
       const remedy = 'Give the prompts in the roles and the order that this model takes.';
       throw new InputError(file, `The chat template fails on a prompt (${messageOf(error)}).`, remedy);
