@@ -52,6 +52,7 @@ const bundles = {
         worker: 'server/audit/worker.ts',
         trainer: 'server/training/trainer-main.ts',
         probe: 'server/runtime/probe-main.ts',
+        'corpus-sorter': 'server/data/corpus/sorter-main.ts',
         'language-server': 'server/language/main.ts',
         'count-records': 'server/language/count-main.ts',
       },

@@ -4,9 +4,13 @@
 
 type Symbols = Uint8Array | Int32Array;
 
+const AHEAD = 128;
+/** Written to so that the compiler keeps the reads of `prefetch`. */
+const SINK = new Int32Array(1);
+
 /** The starts of the text's suffixes, in sorted order. */
-export function suffixArray(text: Uint8Array, into: Int32Array = new Int32Array(text.length)): Int32Array {
-  const order = into.subarray(0, text.length);
+export function suffixArray(text: Uint8Array): Int32Array {
+  const order = new Int32Array(text.length);
   if (text.length > 0) sortSuffixes(text, order, 256);
   return order;
 }
@@ -66,6 +70,7 @@ function induceFalling(text: Symbols, order: Int32Array, bounds: Int32Array): vo
   const length = text.length;
   order[heads[text[length - 1]]++] = length - 1;
   for (let rank = 0; rank < length; rank++) {
+    if (rank % AHEAD === 0) prefetch(text, order, rank, length, 0);
     const start = order[rank];
     if (start === 0) continue;
     const before = text[start - 1];
@@ -77,6 +82,7 @@ function induceFalling(text: Symbols, order: Int32Array, bounds: Int32Array): vo
 function induceRising(text: Symbols, order: Int32Array, bounds: Int32Array): Int32Array {
   const tails = bounds.slice(1);
   for (let rank = text.length - 1; rank >= 0; rank--) {
+    if (rank % AHEAD === AHEAD - 1) prefetch(text, order, rank + 1 - AHEAD, text.length, 0);
     const start = order[rank];
     if (start === 0) continue;
     const before = text[start - 1];
@@ -107,6 +113,10 @@ function nameStretches(text: Symbols, order: Int32Array, valleys: Int32Array): {
   for (let at = 0; at < total; at++) slots[valleys[at] >> 1] = at + 1 < total ? valleys[at + 1] - valleys[at] + 1 : 0;
   let [distinct, previous, previousLength] = [0, 0, -1];
   for (let rank = 0; rank < total; rank++) {
+    if (rank % AHEAD === 0) {
+      prefetch(text, order, rank, total, 0);
+      prefetch(slots, order, rank, total, 1);
+    }
     const start = order[rank];
     const length = slots[start >> 1];
     let same = 0;
@@ -119,4 +129,11 @@ function nameStretches(text: Symbols, order: Int32Array, valleys: Int32Array): {
   const names = new Int32Array(total);
   for (let at = 0; at < total; at++) names[at] = slots[valleys[at] >> 1];
   return { names, distinct };
+}
+
+/** Sorting mostly waits for memory. A loop that does nothing but read lets those waits overlap. */
+function prefetch(values: Symbols, order: Int32Array, from: number, limit: number, shift: number): void {
+  let seen = 0;
+  for (let rank = from, to = Math.min(limit, from + AHEAD); rank < to; rank++) seen |= values[order[rank] >> shift];
+  SINK[0] = seen;
 }
