@@ -9,6 +9,7 @@ import { benchGradients } from './gradients';
 import { benchLintCorpus } from './lint-corpus';
 import { benchReferences } from './references';
 import type { BenchRow } from './row';
+import { benchTextIndex } from './text-index';
 import { benchFalseAlarms, benchNeverLow } from './verdicts';
 import { benchWorstCase } from './worst-case';
 
@@ -27,6 +28,8 @@ const BENCHMARKS: Record<string, () => Promise<BenchRow[]>> = {
   forest: async () => benchForest(await python()),
   diffusion: benchDiffusion,
   'diffusion-default': benchDiffusionDefault,
+  'text-index': () => benchTextIndex(100),
+  'text-index-1gb': () => benchTextIndex(1000),
   'false-alarms': benchFalseAlarms,
   'never-low': benchNeverLow,
 };
