@@ -44,6 +44,8 @@ export interface StudyCheck<Subject> extends CheckInfo {
 export interface StudyContext<Subject> extends CommonContext {
   subject: Subject;
   settings: Settings;
+  /** The folder to which a report's paths are relative. */
+  project: string;
 }
 
 export type Need = 'probabilities' | 'references' | 'traces';

@@ -77,6 +77,7 @@ async function runChecks<Subject>(
     const context = {
       ...shared,
       settings,
+      project,
       progress,
       random: new Random(settings.seed).fork(check.id),
       isRequested: isRequested(check, settings),
