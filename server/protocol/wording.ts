@@ -38,6 +38,11 @@ export function plural(amount: number, noun: string, nouns = `${noun}s`): string
   return `${count(amount)} ${amount === 1 ? noun : nouns}`;
 }
 
+export function durationOf(seconds: number): string {
+  if (seconds < 90) return plural(Math.ceil(seconds), 'second');
+  return seconds < 5400 ? plural(Math.round(seconds / 60), 'minute') : plural(Math.round(seconds / 3600), 'hour');
+}
+
 export function placeInScript(script: string, { cell, line }: BlamedLine): string {
   return `${script}, ${cell ? `cell ${cell}, ` : ''}line ${line}`;
 }

@@ -16,7 +16,8 @@ export interface Optimiser {
   scalarsAt(step: number, rate: number): number[];
 }
 
-const [BETA_1, BETA_2, EPSILON] = [0.9, 0.999, 1e-8];
+export const [BETA_1, BETA_2] = [0.9, 0.999];
+const EPSILON = 1e-8;
 
 /** The updates are PyTorch's. `memory` is Adam's second decay rate. */
 export function optimiserOf(recipe: Recipe, memory = BETA_2): Optimiser {

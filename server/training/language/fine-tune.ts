@@ -1,7 +1,8 @@
 import type { Net } from '../../graph/net/net';
 import type { Recipe } from '../../protocol/recipe';
 import { Random } from '../../stats/random';
-import { optimiserOf, rateAt } from '../optimiser';
+import { rateAt } from '../optimiser';
+import { AdamW } from './adamw';
 import type { Sequence } from './slope';
 import { Tuner } from './tuner';
 
@@ -12,14 +13,14 @@ export interface FineTuned {
   losses: number[];
 }
 
-export interface TuningRecipe extends Recipe {
+export interface TuningRecipe extends Omit<Recipe, 'optimizer' | 'momentum'> {
   /** For the order of the sequences. Default: 0. */
   seed?: number;
 }
 
-const USUAL_RECIPE = { optimizer: 'adamw', learningRate: 1e-4, batchSize: 16, epochs: 1 } as const;
+const USUAL_RECIPE = { learningRate: 1e-4, batchSize: 16, epochs: 1 };
 
-/** Trains every weight of a causal language model to predict each sequence's next tokens. */
+/** Trains every weight of a causal language model, with AdamW, to predict each sequence's next tokens. */
 export async function fineTune(
   net: Net,
   sequences: Sequence[],
@@ -45,19 +46,15 @@ export async function trainWith(
   const steps = Math.ceil(usable.length / recipe.batchSize);
   const random = new Random(recipe.seed ?? 0);
   const losses: number[] = [];
-  const updater = await tuner.updaterFor(optimiserOf(recipe));
-  try {
-    for (let step = 0; step < recipe.epochs * steps; step++) {
-      const first = (step % steps) * recipe.batchSize;
-      if (first === 0) random.shuffle(usable);
-      const { loss, gradient } = await tuner.slopeAt(usable.slice(first, first + recipe.batchSize), (done) =>
-        progress?.((step + done) / (recipe.epochs * steps)),
-      );
-      losses.push(loss);
-      await updater.step(gradient, rateAt(recipe, step, steps));
-    }
-  } finally {
-    await updater.release();
+  const optimiser = new AdamW(tuner.weights, recipe.weightDecay);
+  for (let step = 0; step < recipe.epochs * steps; step++) {
+    const first = (step % steps) * recipe.batchSize;
+    if (first === 0) random.shuffle(usable);
+    const { loss, gradient } = await tuner.slopeAt(usable.slice(first, first + recipe.batchSize), (done) =>
+      progress?.((step + done) / (recipe.epochs * steps)),
+    );
+    losses.push(loss);
+    optimiser.step(gradient, rateAt(recipe, step, steps));
   }
   return { net: tuner.net(), losses };
 }

@@ -4,9 +4,7 @@ import { openNet } from '../../graph/net/write';
 import type { Runner } from '../../runtime/runner';
 import type { Feeds } from '../../runtime/session';
 import { product } from '../../stats/summaries';
-import type { Optimiser } from '../optimiser';
 import { slopeOf, type Sequence, type Slope } from './slope';
-import { Updater } from './updater';
 import { trainableOf, type Trainable } from './weights';
 
 /** A batch runs in parts of at most these sizes, so that memory does not grow with it. */
@@ -19,7 +17,7 @@ export class Tuner {
 
   private constructor(
     private readonly trainable: Trainable,
-    private readonly weights: Float32Array,
+    readonly weights: Float32Array,
     private readonly values: Feeds,
     private readonly slope: Slope,
     private readonly runner: Runner,
@@ -47,11 +45,6 @@ export class Tuner {
     );
   }
 
-  /** How many values are trained. */
-  get size(): number {
-    return this.weights.length;
-  }
-
   /** The batch's mean loss for a token, and its gradient, which the next call writes over. */
   async slopeAt(
     batch: Sequence[],
@@ -73,10 +66,6 @@ export class Tuner {
       progress?.(1 - waiting.length / batch.length);
     }
     return { loss, gradient };
-  }
-
-  updaterFor(optimiser: Optimiser): Promise<Updater> {
-    return Updater.start(this.trainable.net, optimiser, this.weights);
   }
 
   /** The model with its weights as they are now. */

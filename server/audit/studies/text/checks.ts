@@ -3,6 +3,7 @@ import { ezMiaCheck, referenceCheck } from '../../../checks/text/against-base';
 import { canariesCheck } from '../../../checks/text/canaries';
 import { minKCheck, minKPlusPlusCheck, textLossCheck, zlibCheck } from '../../../checks/text/likelihood';
 import type { TextSubject } from '../../../checks/text/subject';
+import { distilledCheck, tunedCheck } from '../../../checks/text/tuning/checks';
 
 /** The texts of both sets are read and scored only if one of these runs. */
 export const MEMBERSHIP_CHECKS: StudyCheck<TextSubject>[] = [
@@ -12,6 +13,8 @@ export const MEMBERSHIP_CHECKS: StudyCheck<TextSubject>[] = [
   minKPlusPlusCheck,
   referenceCheck,
   ezMiaCheck,
+  distilledCheck,
+  tunedCheck,
 ];
 
 /** These need the training set and no other. */

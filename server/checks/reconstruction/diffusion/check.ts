@@ -1,4 +1,4 @@
-import { count, plural } from '../../../protocol/wording';
+import { count, durationOf, plural } from '../../../protocol/wording';
 import type { Check, CheckContext, CheckOutput } from '../../check';
 import { confirmedCanvas, confirmedImage, NOT_LIKE_IMAGES } from '../confirmed-image';
 import { Course } from './course';
@@ -82,9 +82,4 @@ async function conduct(experiment: Experiment, context: CheckContext): Promise<C
     details: { ...sizes, resolution: [shrinker.shape.height, shrinker.shape.width], resumed: course.resumed },
     galleries: [galleryOf(experiment, ...drawn)],
   };
-}
-
-function durationOf(seconds: number): string {
-  if (seconds < 90) return plural(Math.ceil(seconds), 'second');
-  return seconds < 5400 ? plural(Math.round(seconds / 60), 'minute') : plural(Math.round(seconds / 3600), 'hour');
 }
