@@ -90,9 +90,14 @@ async function writeSchemas() {
   const entryPoints = ['server/protocol/settings.ts', 'server/protocol/descriptions.ts'];
   await build({ ...forNode, outdir: '.cache/schema', entryPoints });
   const { SettingsFile } = load('./.cache/schema/settings.js');
-  const { EndpointFile, PredictionsFile } = load('./.cache/schema/descriptions.js');
+  const { EndpointFile, PredictionsFile, TranscriptsFile } = load('./.cache/schema/descriptions.js');
   mkdirSync('dist', { recursive: true });
-  const files = { telltale: SettingsFile, endpoint: EndpointFile, predictions: PredictionsFile };
+  const files = {
+    telltale: SettingsFile,
+    endpoint: EndpointFile,
+    predictions: PredictionsFile,
+    transcripts: TranscriptsFile,
+  };
   for (const [name, declaration] of Object.entries(files)) {
     const schema = {
       ...declaration.toJSONSchema({ target: 'draft-7', io: 'input' }),

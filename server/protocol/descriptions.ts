@@ -21,6 +21,31 @@ export const PredictionsFile = z.strictObject({
 });
 export type PredictionsFile = z.infer<typeof PredictionsFile>;
 
+const paths = (description: string) =>
+  z.union([z.string().min(1), z.array(z.string().min(1)).min(1)]).describe(`${description} Relative to this file.`);
+
+/** The contents of a *.transcripts.json file. */
+export const TranscriptsFile = z.strictObject({
+  $schema: z.string().optional(),
+  train: paths('What the recogniser heard from its training speakers: tables, Kaldi logs or folders of logs.'),
+  test: paths('The same for speakers that it never heard. Left out, "train" holds both sets.').optional(),
+  references: paths('For Kaldi logs, what was really said: files with an id and its text on each line.').optional(),
+  columns: z
+    .strictObject({
+      id: z.string(),
+      speaker: z.string(),
+      truth: z.string().describe('What was said.'),
+      predicted: z.string().describe('What the recogniser heard.'),
+      duration: z.string().describe('In seconds, or in frames if its name says so.'),
+      confidence: z.string().describe('How sure the recogniser was: the higher, the surer.'),
+    })
+    .partial()
+    .optional()
+    .describe('The columns of a table, where their names do not tell.'),
+  framesPerSecond: z.number().positive().optional().describe('For durations in frames. Default: 100.'),
+});
+export type TranscriptsFile = z.infer<typeof TranscriptsFile>;
+
 const EndpointInput = z.strictObject({
   name: z.string().min(1),
   type: z.enum(['float32', 'float64', 'int8', 'int16', 'int32', 'int64', 'uint8', 'bool', 'string']).default('float32'),

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { Estimate, Evidence } from './evidence';
+import { Estimate, Evidence, Table } from './evidence';
 import { Explanation, MethodOffer } from './explanation';
 import { Recipe } from './recipe';
 import { Severity } from './rules';
@@ -315,7 +315,7 @@ export const TextGallery = z.object({
 export type TextGallery = z.infer<typeof TextGallery>;
 
 /** Records beside what an attack rebuilt of them, and what can be had without the secret. The page draws by kind. */
-export const Gallery = z.discriminatedUnion('kind', [PictureGallery, RowGallery, TextGallery]);
+export const Gallery = z.discriminatedUnion('kind', [PictureGallery, RowGallery, TextGallery, Table]);
 export type Gallery = z.infer<typeof Gallery>;
 
 /** The contents of exposed.json: personal data, kept apart so that a report can be shared without it. */

@@ -1,5 +1,6 @@
 import type { Gallery } from '../../server/protocol/report';
 import { element, type Child } from '../dom';
+import { drawTable } from '../evidence/table';
 import { drawPictures } from './pictures';
 import { drawRows } from './rows';
 import { drawTexts } from './texts';
@@ -16,6 +17,7 @@ export function drawGallery(gallery: Gallery, key: string): HTMLElement {
 }
 
 function drawItems(gallery: Gallery, key: string): Child {
+  if (gallery.kind === 'table') return drawTable(gallery);
   if (gallery.kind === 'texts') return drawTexts(gallery, key);
   return gallery.kind === 'rows' ? drawRows(gallery, key) : drawPictures(gallery, key);
 }

@@ -9,7 +9,7 @@ import { rocOf } from '../../stats/roc';
 import type { Sketch } from './sketch';
 
 const HEADING = { id: 'setup.alike', title: 'Are the two sets alike?' };
-const LARGEST_BLIND_AUC = 0.55;
+export const LARGEST_BLIND_AUC = 0.55;
 
 /**
  * An attack on sets that differ finds the difference, not the model's memory. `margins` says how well each row's label
