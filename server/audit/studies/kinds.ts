@@ -1,6 +1,7 @@
 import type { Settings } from '../../protocol/settings';
 import type { Examination } from '../examination';
 import { examinationOf } from './examine';
+import { SPEECH } from './speech/kind';
 import type { StudyKind } from './study';
 
 type Claim = (file: string, settings: Settings) => Promise<Examination | undefined>;
@@ -9,7 +10,7 @@ export function claimBy<Subject>(kind: StudyKind<Subject>): Claim {
   return async (file, settings) => ((await kind.recognises(file, settings)) ? examinationOf(kind) : undefined);
 }
 
-const CLAIMS: Claim[] = [];
+const CLAIMS: Claim[] = [claimBy(SPEECH)];
 
 /** How to audit a model of text or speech. Undefined for any other target. */
 export async function studyOf(file: string, settings: Settings): Promise<Examination | undefined> {

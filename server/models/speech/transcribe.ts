@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import * as z from 'zod';
 import { readWhole, sha256Of, writeAtomically } from '../../data/files';
-import type { Hearing, Recording, Transcript } from '../../data/speech/utterance';
+import { spokenWords, type Hearing, type Recording, type Transcript } from '../../data/speech/utterance';
 import type { Recogniser } from './recogniser';
 
 /** Raise it whenever the same files would be heard differently. */
@@ -27,7 +27,10 @@ export async function transcribe(
     for (const recording of recordings) {
       progress(transcripts.length / recordings.length);
       const bytes = readWhole(recording.file);
-      const key = sha256Of(JSON.stringify([sha256Of(bytes), recording.part, recording.truth])).slice(0, 32);
+      const key = sha256Of(JSON.stringify([sha256Of(bytes), recording.part, spokenWords(recording.truth)])).slice(
+        0,
+        32,
+      );
       kept[key] ??= await recogniser.hear(recording, bytes);
       transcripts.push({ ...recording, ...kept[key] });
       if (Date.now() - savedAt < SAVE_EVERY_MS) continue;

@@ -18,7 +18,7 @@ import type { StudyOpening } from '../study';
 
 export const DESCRIPTION_NAME = /\.transcripts\.json$/i;
 
-const MEMBER_COLUMN = /^(?:(?:is[_ ]?)?member(?:ship)?|class)$/i;
+const MEMBER_COLUMN = /^(?:is[_ ]?)?member(?:ship)?$/i;
 const MEMBER_VALUE = /^(?:1|yes|in|members?)$/;
 const OTHER_VALUE = /^(?:0|no|out|non.?members?)$/;
 
@@ -139,10 +139,11 @@ async function divide<Said>(
   return { train: await pick(train, 'train'), test: await pick(test, 'test'), notes: [...notes], found };
 }
 
-/** Among transcripts, unlike in other tables, a column called "member" can mean only one thing. */
+/** Among transcripts, unlike in other tables, the word "member" can mean only one thing. */
 function memberSplit(fields: Field[]): Settings | undefined {
-  for (const field of fields.filter(({ name }) => MEMBER_COLUMN.test(name))) {
+  for (const field of fields) {
     const keys = [...(splitValuesIn(field)?.keys() ?? [])];
+    if (!MEMBER_COLUMN.test(field.name) && !keys.includes('member')) continue;
     const [trainValues, testValues] = [MEMBER_VALUE, OTHER_VALUE].map((value) => keys.filter((key) => value.test(key)));
     if (trainValues.length > 0 && testValues.length > 0) return { split: field.name, trainValues, testValues };
   }
