@@ -9,6 +9,7 @@ import { benchGradients } from './gradients';
 import { benchLintCorpus } from './lint-corpus';
 import { benchReferences } from './references';
 import type { BenchRow } from './row';
+import { benchSpeech } from './speech';
 import { benchTextIndex } from './text-index';
 import { benchFalseAlarms, benchNeverLow } from './verdicts';
 import { benchWorstCase } from './worst-case';
@@ -30,6 +31,7 @@ const BENCHMARKS: Record<string, () => Promise<BenchRow[]>> = {
   'diffusion-default': benchDiffusionDefault,
   'text-index': () => benchTextIndex(100),
   'text-index-1gb': () => benchTextIndex(1000),
+  speech: async () => benchSpeech(await python()),
   'false-alarms': benchFalseAlarms,
   'never-low': benchNeverLow,
 };

@@ -83,7 +83,7 @@ export class Controls {
   }
 
   showPreview(gallery: Gallery): void {
-    if (!this.shown.progress) return;
+    if (!this.shown.progress || gallery.kind === 'table') return;
     const first = { ...gallery, title: `So far: ${gallery.title}`, items: gallery.items.slice(0, PREVIEWED) };
     setChildren(this.previewSlot, drawGallery(first as Gallery, 'preview'));
   }
