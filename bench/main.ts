@@ -6,6 +6,7 @@ import { benchFeatureInversion } from './features';
 import { benchFirstVerdict } from './first-verdict';
 import { benchForest } from './forest';
 import { benchGradients } from './gradients';
+import { benchLanguageScoring } from './language-scoring';
 import { benchLintCorpus } from './lint-corpus';
 import { benchReferences } from './references';
 import type { BenchRow } from './row';
@@ -32,6 +33,7 @@ const BENCHMARKS: Record<string, () => Promise<BenchRow[]>> = {
   'text-index': () => benchTextIndex(100),
   'text-index-1gb': () => benchTextIndex(1000),
   speech: async () => benchSpeech(await python()),
+  'language-scoring': async () => benchLanguageScoring(await python()),
   'false-alarms': benchFalseAlarms,
   'never-low': benchNeverLow,
 };

@@ -1,6 +1,6 @@
 // Checks the project's Python, then compares Telltale's numbers with its peers'. Arguments go to pytest.
 import { ensureInstalled } from './lib/install.mjs';
-import { ensureMindSporeServing, ensureMlServer, ensurePython } from './lib/python.mjs';
+import { ensureMindSporeServing, ensureMlServer, ensureOptimum, ensurePython } from './lib/python.mjs';
 import { run } from './lib/run.mjs';
 
 const RUFF_OPTIONS = ['--config', 'test/python/ruff.toml', '--no-cache', '.'];
@@ -9,6 +9,7 @@ const MYPY_OPTIONS = ['--config-file', 'test/python/mypy.ini'];
 ensureInstalled();
 const python = ensurePython();
 ensureMlServer();
+ensureOptimum(python);
 ensureMindSporeServing();
 
 run(python, ['-m', 'ruff', 'check', ...RUFF_OPTIONS]);

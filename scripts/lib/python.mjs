@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { copyFileSync, existsSync, readFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT, run } from './run.mjs';
 
@@ -14,6 +14,20 @@ export function ensurePython() {
 /** The same for the inference server that the tests of endpoints start. */
 export function ensureMlServer() {
   return ensureEnvironment('mlserver', 'requirements-mlserver.txt', 'MLServer');
+}
+
+/**
+ * Optimum needs an older transformers, so it goes in a folder that its test puts before the peers' own packages.
+ * @param {string} python The peers' interpreter.
+ */
+export function ensureOptimum(python) {
+  const folder = join(ROOT, '.cache', 'optimum');
+  const requirements = join(ROOT, 'test', 'python', 'requirements-optimum.txt');
+  const installed = join(folder, 'requirements.txt');
+  if (existsSync(installed) && readFileSync(installed).equals(readFileSync(requirements))) return;
+  rmSync(folder, { recursive: true, force: true });
+  run(python, ['-m', 'pip', 'install', '--quiet', '--no-compile', '--no-deps', '--target', folder, '-r', requirements]);
+  copyFileSync(requirements, installed);
 }
 
 /** And for MindSpore Serving, where there is a Python old enough for it. Elsewhere its test is skipped. */

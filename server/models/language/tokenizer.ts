@@ -63,11 +63,22 @@ function openLibrary(file: string): Library {
   const description = readJson(file);
   try {
     const library = new Library(description, {});
+    useUnicodeSpaces(library.pre_tokenizer);
     library.encode(SAMPLE);
     return library;
   } catch (error) {
     throw new InputError(file, `This tokenizer cannot be read (${messageOf(error)}).`, SAVE_TOKENIZER);
   }
+}
+
+/** To JavaScript U+FEFF is a space and U+0085 is none. The tokenizer that trained the model held the opposite. */
+function useUnicodeSpaces(splitter: unknown): void {
+  const step = (splitter ?? {}) as { pattern?: unknown; tokenizers?: unknown[] };
+  step.tokenizers?.forEach(useUnicodeSpaces);
+  if (!(step.pattern instanceof RegExp) || !step.pattern.unicode) return;
+  const replacements: Record<string, string> = { '\\s': '\\p{White_Space}', '\\S': '\\P{White_Space}' };
+  const source = step.pattern.source.replace(/\\./g, (escape) => replacements[escape] ?? escape);
+  step.pattern = new RegExp(source, step.pattern.flags);
 }
 
 /** Such as `bos_token`, which is saved as text or as an object. */

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from pathlib import Path
 from typing import Any
 
@@ -23,15 +24,16 @@ class WithFlatCache(torch.nn.Module):  # type: ignore[misc]
     def __init__(self, model: Any) -> None:
         super().__init__()
         self.model = model
+        self.cache_name = "cache" if "cache" in inspect.signature(model.forward).parameters else "past_key_values"
 
     def forward(self, ids: Any, mask: Any, positions: Any, *past: Any) -> tuple[Any, ...]:
         cache = DynamicCache()
         for layer in range(len(past) // 2):
             cache.update(past[2 * layer], past[2 * layer + 1], layer)
         output = self.model(
-            input_ids=ids, attention_mask=mask, position_ids=positions, past_key_values=cache, use_cache=True
+            input_ids=ids, attention_mask=mask, position_ids=positions, use_cache=True, **{self.cache_name: cache}
         )
-        return (output.logits, *(tensor for layer in output.past_key_values for tensor in layer[:2]))
+        return (output.logits, *(tensor for layer in output[self.cache_name] for tensor in layer[:2]))
 
 
 def export_causal(model: Any, file: Path) -> None:
