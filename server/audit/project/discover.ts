@@ -36,12 +36,12 @@ export class DataNotFound extends InputError {
 
 /** Finds the files that belong to a checkpoint, and asks only when the names leave a doubt. */
 export class Discovery {
-  private readonly rings: string[][];
+  protected readonly rings: string[][];
   readonly script: string | undefined;
 
   constructor(
-    private readonly request: AuditRequest,
-    private readonly settings: Settings,
+    protected readonly request: AuditRequest,
+    protected readonly settings: Settings,
     private readonly ask: Ask,
   ) {
     this.rings = nearbyFiles(request.checkpoint, request.workspace);
@@ -94,10 +94,7 @@ export class Discovery {
     if (candidates.length === 1 && !(chooseData && !setting.endsWith('Labels'))) return candidates[0];
     const { title, what, flag } = QUESTIONS[setting];
     const shown = (file: string): string => portablePath(workspace, file);
-    const offered = new Set([
-      ...candidates,
-      ...this.rings.flat().filter((file) => DATA_FILE_NAME.test(file) || isPictureFolder(file)),
-    ]);
+    const offered = new Set([...candidates, ...this.readable()]);
     const options = [...offered]
       .slice(0, MOST_FILES_OFFERED)
       .map((file) => ({ value: file, label: basename(file), description: shown(dirname(file)) }));
@@ -111,6 +108,10 @@ export class Discovery {
     const isAbsent = candidates.length === 0 && !chooseData && (setting === 'train' || setting === 'test');
     const fault = isAbsent ? new DataNotFound(setting, unanswered) : unanswered;
     return (await this.ask({ setting, title, kind: 'file', options }, fault))[0];
+  }
+
+  protected readable(): string[] {
+    return this.rings.flat().filter((file) => DATA_FILE_NAME.test(file) || isPictureFolder(file));
   }
 
   private nearest(matches: (file: string) => boolean): string[] {
@@ -135,7 +136,7 @@ export class Discovery {
     return [];
   }
 
-  private narrow(candidates: string[]): string[] {
+  protected narrow(candidates: string[]): string[] {
     const script = scriptText(this.script);
     const model = parse(this.request.checkpoint).name;
     const clues = [
@@ -150,21 +151,25 @@ function stemOf(file: string): string {
   return basename(file).replace(DATA_FILE_NAME, '');
 }
 
-function roleOfFile(file: string): Role | undefined {
+export function roleOfFile(file: string): Role | undefined {
   return roleOf(stemOf(file)) ?? roleOf(basename(dirname(file)));
 }
 
 /** The same for data/x_train.npy and data/x_test.npy, and for train/data.csv and test/data.csv. */
-function pairKey(file: string): string {
+export function pairKey(file: string): string {
   const folder = dirname(file);
   return JSON.stringify([dirname(folder), withoutRole(basename(folder)), withoutRole(stemOf(file))]);
 }
 
-function holdsRecords(file: string): boolean {
+export function isByProduct(file: string): boolean {
   const stem = stemOf(file);
   // Excel keeps a lock file, named with "~$", beside an open workbook.
-  if (stem.startsWith('~$') || wordsOf(stem).some((word) => BY_PRODUCT.test(word))) return false;
-  if (DATA_FILE_NAME.test(file)) return !namesLabels(stem);
+  return stem.startsWith('~$') || wordsOf(stem).some((word) => BY_PRODUCT.test(word));
+}
+
+function holdsRecords(file: string): boolean {
+  if (isByProduct(file)) return false;
+  if (DATA_FILE_NAME.test(file)) return !namesLabels(stemOf(file));
   return isPictureFolder(file) && (hasClassFolders(file) || labelsOfPictures(file).length > 0);
 }
 

@@ -30,6 +30,7 @@ export const NO_DATA = {
   testLabels: undefined,
   label: undefined,
   features: undefined,
+  textColumns: undefined,
   ...NO_SPLIT,
   testSheet: undefined,
 } satisfies Settings;

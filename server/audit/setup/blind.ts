@@ -1,6 +1,6 @@
 import type { Predictions } from '../../models/predictions';
 import type { SetupResult } from '../../protocol/report';
-import { percent } from '../../protocol/wording';
+import { percent, type Noun } from '../../protocol/wording';
 import { aucEstimate } from '../../stats/intervals';
 import { outOfFoldForestScores } from '../../stats/learners/cross-fit';
 import { columnOf, matrixOfColumns } from '../../stats/learners/matrix';
@@ -29,11 +29,18 @@ export function checkAlike(
   const aboutLabels = margins ? [answers, margins] : [answers];
   const features = Array.from({ length: matrix.columns }, (_, column) => columnOf(matrix, column));
   // Among hundreds of columns a forest would seldom look at the two about labels, so they get a forest of their own.
-  const [auc] = [[...features, ...aboutLabels], aboutLabels]
-    .map((columns) => outOfFoldForestScores(matrixOfColumns(columns), members, random))
+  const attempts = [[...features, ...aboutLabels], aboutLabels].map((columns) =>
+    outOfFoldForestScores(matrixOfColumns(columns), members, random),
+  );
+  return judgeAlike([attempts[0], attempts[1]], members, 'record');
+}
+
+/** By the better of two attacks that did without the model. */
+export function judgeAlike(attempts: [Float64Array, Float64Array], members: number, noun: Noun): SetupResult {
+  const [auc] = attempts
     .map((scores) => aucEstimate(rocOf(scores, members), { below: 0.0125, above: 0.025 }))
     .sort((a, b) => b.low - a.low);
-  const finding = `Without the model, a test tells a training record from a held-out one ${percent(auc.value)} of the time`;
+  const finding = `Without the model, a test tells a training ${noun} from a held-out one ${percent(auc.value)} of the time`;
   if (auc.low <= LARGEST_BLIND_AUC) {
     const comment =
       auc.low > 0.5 ? '. They differ a little, which can add that much to any attack' : '; guessing gives 50%';
@@ -43,7 +50,6 @@ export function checkAlike(
     ...HEADING,
     status: 'failed',
     message: `The two sets differ in themselves. ${finding}, so an attack would measure that difference and not a leak.`,
-    remedy:
-      'Use held-out records split at random from the same data as the training records, with the same processing and labels.',
+    remedy: `Use held-out ${noun}s split at random from the same data as the training ${noun}s, with the same processing${noun === 'record' ? ' and labels' : ''}.`,
   };
 }

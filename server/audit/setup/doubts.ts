@@ -3,6 +3,7 @@ import type { Predictions } from '../../models/predictions';
 import { rulesOutHigh } from '../../protocol/policy';
 import type { SetupResult } from '../../protocol/report';
 import type { Policy } from '../../protocol/settings';
+import type { Noun } from '../../protocol/wording';
 import { aucEstimate } from '../../stats/intervals';
 import type { Random } from '../../stats/random';
 import { aucOf, rocOf } from '../../stats/roc';
@@ -12,14 +13,17 @@ import type { Target } from '../target/target';
 const RIVAL_ROWS = 2000;
 
 /** A model that does clearly better on the held-out records was probably trained on those. */
-export function doubtOrder({ confidence, members }: Predictions): SetupResult | undefined {
+export function doubtOrder(
+  { confidence, members }: Pick<Predictions, 'confidence' | 'members'>,
+  noun: Noun = 'record',
+): SetupResult | undefined {
   const auc = aucEstimate(rocOf(confidence, members), { below: 0.001, above: 0.001 });
   if (auc.high >= 0.495) return undefined;
   return {
     id: 'setup.order',
     title: 'Are the sets the right way round?',
     status: 'doubtful',
-    message: 'The model does better on the held-out records than on its training records. The two may be swapped.',
+    message: `The model does better on the held-out ${noun}s than on its training ${noun}s. The two may be swapped.`,
     remedy: 'Check that "train" is the data that the model was trained on, and "test" the data that it never saw.',
   };
 }

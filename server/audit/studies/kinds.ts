@@ -3,6 +3,7 @@ import type { Examination } from '../examination';
 import { examinationOf } from './examine';
 import { SPEECH } from './speech/kind';
 import type { StudyKind } from './study';
+import { textKind } from './text/kind';
 
 type Claim = (file: string, settings: Settings) => Promise<Examination | undefined>;
 
@@ -10,7 +11,7 @@ export function claimBy<Subject>(kind: StudyKind<Subject>): Claim {
   return async (file, settings) => ((await kind.recognises(file, settings)) ? examinationOf(kind) : undefined);
 }
 
-const CLAIMS: Claim[] = [claimBy(SPEECH)];
+const CLAIMS: Claim[] = [claimBy(SPEECH), claimBy(textKind)];
 
 /** How to audit a model of text or speech. Undefined for any other target. */
 export async function studyOf(file: string, settings: Settings): Promise<Examination | undefined> {

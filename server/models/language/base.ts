@@ -10,17 +10,19 @@ const HUB_NAME = /^\w[\w.-]*(?:\/\w[\w.-]*)?$/;
 export function baseFolderOf(adapter: string, roots: string[]): string {
   const { base_model_name_or_path: name, revision } = readJson(join(dirname(adapter), ADAPTER_CONFIG));
   const isNamed = typeof name === 'string' && name !== '';
-  const paths = isNamed
-    ? [...roots, dirname(adapter), dirname(dirname(adapter))].map((root) => resolve(root, name))
-    : [];
-  const cached =
-    isNamed && HUB_NAME.test(name) ? [snapshotOf(name, typeof revision === 'string' ? revision : 'main')] : [];
-  const found = [...paths, ...cached].find((folder) => existsSync(join(folder, CONFIG)));
+  const places = [...roots, dirname(adapter), dirname(dirname(adapter))];
+  const found = isNamed && folderNamed(name, places, typeof revision === 'string' ? revision : undefined);
   if (found) return found;
   const problem = isNamed
     ? `It adapts "${name}", which is neither a folder here nor in the Hugging Face cache.`
     : 'It does not say which model it adapts.';
   throw new InputError(adapter, problem, 'Give that model’s folder with --base, or "base" in telltale.json.');
+}
+
+/** A model's folder by a path from any of `roots`, or by its name in the Hugging Face cache. */
+export function folderNamed(name: string, roots: string[], revision = 'main'): string | undefined {
+  const cached = HUB_NAME.test(name) ? [snapshotOf(name, revision)] : [];
+  return [...roots.map((root) => resolve(root, name)), ...cached].find((folder) => existsSync(join(folder, CONFIG)));
 }
 
 function snapshotOf(name: string, revision: string): string {
