@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { Report } from '../server/protocol/report';
 
 export const EXAMPLES = join(__dirname, '..', 'examples');
-const CLI = join(__dirname, '..', 'dist', 'cli.js');
+export const CLI = join(__dirname, '..', 'dist', 'cli.js');
 
 /** Runs the real command in a new folder, which `prepare` fills. It trains no references unless `args` asks. Times are from the start of the process. */
 export async function auditAfresh(

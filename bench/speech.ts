@@ -9,12 +9,12 @@ import type { Recording } from '../server/data/speech/utterance';
 import { decodeWav } from '../server/data/speech/wav';
 import { readRecogniserFolder } from '../server/models/speech/folder';
 import { Recogniser } from '../server/models/speech/recogniser';
-import type { Report } from '../server/protocol/report';
+import { Report } from '../server/protocol/report';
 import { percent } from '../server/protocol/wording';
 import { Random } from '../server/stats/random';
 import { variance } from '../server/stats/summaries';
-import { auditReport } from '../test/support/cli';
 import { folderWith } from '../test/support/folder';
+import { CLI } from './audits';
 import type { BenchRow } from './row';
 
 const MODEL = join(ROOT, '.cache', 'bench', 'wav2vec2');
@@ -41,9 +41,7 @@ export async function benchSpeech(python: string): Promise<BenchRow[]> {
     const lines = set.map(({ file, speaker, truth }) => JSON.stringify({ audio: file, speaker, text: truth }));
     writeFileSync(join(cwd, `${name}.jsonl`), lines.join('\n'));
   }
-  const [plain, planted] = ['test.jsonl', 'noisy.jsonl'].map((held) =>
-    auditReport(cwd, ['--train', 'train.jsonl', '--test', held, '--device', 'cpu'], 'model'),
-  );
+  const [plain, planted] = ['test.jsonl', 'noisy.jsonl'].map((held) => audit(cwd, held));
 
   const sample = [train, noisy].flatMap((set) => Array.from(random.sample(set.length, COMPARED / 2), (at) => set[at]));
   const theirs: string[] = JSON.parse(peer('transcribe', ...sample.map(({ file }) => file)));
@@ -71,6 +69,12 @@ export async function benchSpeech(python: string): Promise<BenchRow[]> {
         planted.attacks.some(({ id, auc }) => id.endsWith('validated') && auc.low > 0.5),
     },
   ];
+}
+
+/** In the same folder each time, so that the training speakers are transcribed once. */
+function audit(cwd: string, test: string): Report {
+  const args = [CLI, 'audit', 'model', '--train', 'train.jsonl', '--test', test, '--device', 'cpu', '--json'];
+  return Report.parse(JSON.parse(execFileSync(process.execPath, args, { cwd, encoding: 'utf8', stdio: 'pipe' })));
 }
 
 function speak(folder: string, set: string, random: Random): Recording[] {
