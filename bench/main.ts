@@ -12,6 +12,7 @@ import { benchReferences } from './references';
 import type { BenchRow } from './row';
 import { benchSpeech } from './speech';
 import { benchTextIndex } from './text-index';
+import { benchTextMembership } from './text-membership';
 import { benchFalseAlarms, benchNeverLow } from './verdicts';
 import { benchWorstCase } from './worst-case';
 
@@ -34,6 +35,7 @@ const BENCHMARKS: Record<string, () => Promise<BenchRow[]>> = {
   'text-index-1gb': () => benchTextIndex(1000),
   speech: async () => benchSpeech(await python()),
   'language-scoring': async () => benchLanguageScoring(await python()),
+  'text-membership': async () => benchTextMembership(await python()),
   'false-alarms': benchFalseAlarms,
   'never-low': benchNeverLow,
 };
