@@ -3,7 +3,7 @@ import { binomialCdf } from '../../../stats/distributions';
 import type { CheckOutput } from '../../check';
 import type { Baseline, Comparison } from './compare';
 import { REPRODUCED } from './passages';
-import type { Weighed } from './substance';
+import { weighPassages, type Weighed } from './substance';
 
 /** One passage with this much substance is no coincidence. */
 const LONG = 2 * REPRODUCED;
@@ -19,7 +19,25 @@ export function distinctive(passages: Weighed[]): Weighed[] {
   return passages.filter(({ substance }) => substance >= DISTINCTIVE);
 }
 
-export function judge({ overlaps, passages, baselines }: Comparison): Pick<CheckOutput, 'finding' | 'doubt'> {
+type Judgement = Pick<CheckOutput, 'finding' | 'doubt'>;
+
+export function judge(comparison: Comparison): Judgement {
+  const { finding, doubt } = judgeAgainstBaselines(comparison);
+  return { finding, doubt: finding?.flagged ? undefined : (doubt ?? doubtOfBaselines(comparison)) };
+}
+
+/** A baseline that shares texts with the training set would excuse the very leak. */
+function doubtOfBaselines({ overlaps }: Comparison): Judgement['doubt'] {
+  const excused = weighPassages(overlaps).find(({ substance }) => substance >= 2 * LONG);
+  return (
+    excused && {
+      message: `The model reproduced ${count(excused.length)} characters in a row that are in both the training text and the baseline texts.`,
+      remedy: 'Read that passage. Unless it is boilerplate, take it out of the baseline texts and audit again.',
+    }
+  );
+}
+
+function judgeAgainstBaselines({ overlaps, passages, baselines }: Comparison): Judgement {
   const found = distinctive(passages);
   const long = found.filter(({ substance }) => substance >= LONG);
   const completions = plural(overlaps.length, 'completion');
