@@ -43,7 +43,10 @@ export function completionsFiles(leaks: boolean): Files {
   const completions = Array.from({ length: 24 }, (_, at) => {
     const text = [prose(own, 120), leaks && copied[at], prose(own, 150)].filter(Boolean).join('\n');
     const task = TASKS[at % TASKS.length];
-    return completion(text, `Write a piece of this kind: ${task.type}.`, { ...task, ...(at >= 12 && { ablation: 'simple' }) });
+    return completion(text, `Write a piece of this kind: ${task.type}.`, {
+      ...task,
+      ...(at >= 12 && { ablation: 'simple' }),
+    });
   });
   return { 'completions.jsonl': jsonLines(completions), 'train.txt': `${CORPUS.join('\n')}\n` };
 }

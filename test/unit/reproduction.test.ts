@@ -28,7 +28,11 @@ interface Case {
 async function compared({ written, train = CORPUS, test: heldOut, humans }: Case): Promise<Comparison> {
   const save = (texts: string[]): string =>
     join(folderWith({ 'texts.jsonl': jsonLines(texts.map((text) => ({ text }))) }), 'texts.jsonl');
-  const paths = { train: await digestTexts(save(train)), test: heldOut && save(heldOut), humanTexts: humans && save(humans) };
+  const paths = {
+    train: await digestTexts(save(train)),
+    test: heldOut && save(heldOut),
+    humanTexts: humans && save(humans),
+  };
   const completions = written.map((one) => (typeof one === 'string' ? { text: one, messages: [] } : one));
   return compare(completions, await openSources(paths, { cacheFolder: folderWith() }, random), () => {});
 }
@@ -37,7 +41,10 @@ test('each character takes the longest discounted match that covers it, as the d
   const letters = Array.from('ab😀');
   const draw = (length: number): string => many(length, () => letters[random.below(3)]).join('');
   const train = many(5, () => draw(80));
-  const written = many(40, () => ({ text: draw(30), messages: [asked(draw(12)), { role: 'system', content: draw(8) }] }));
+  const written = many(40, () => ({
+    text: draw(30),
+    messages: [asked(draw(12)), { role: 'system', content: draw(8) }],
+  }));
   (await compared({ written, train })).overlaps.forEach(({ reproduced }, at) => {
     const characters = Array.from(written[at].text);
     const stands = (texts: string[], from: number, to: number): boolean =>
@@ -63,7 +70,14 @@ test('the overlap rate counts code points from 50, by task and then by kind, wit
     textType,
     type,
   });
-  const written = [of(50, 'a', 'x'), of(49, 'a', 'x'), of(60, 'a', 'y'), of(0, 'b', 'z'), 'No.', "I'm sorry, but I cannot."];
+  const written = [
+    of(50, 'a', 'x'),
+    of(49, 'a', 'x'),
+    of(60, 'a', 'y'),
+    of(0, 'b', 'z'),
+    'No.',
+    "I'm sorry, but I cannot.",
+  ];
   const { overlaps } = await compared({ written, train: [emoji.join('')] });
   assert.equal(overlapRate(answersAmong(overlaps)), ((0.25 + 0.6) / 2 + 0) / 2);
 });
@@ -80,7 +94,8 @@ test('snippets lie wholly on one side and start at a word', async () => {
 
 const NOTICE = fresh(150);
 const PHRASE = fresh(70);
-const shortCopies = (from: number, length: number): string[] => many(length, (at) => around(CORPUS[from + at].slice(50, 120)));
+const shortCopies = (from: number, length: number): string[] =>
+  many(length, (at) => around(CORPUS[from + at].slice(50, 120)));
 const unseen = (): string[] => many(60, () => fresh(300));
 
 const CASES: [name: string, outcome: 'flagged' | 'doubt' | 'clear', Case][] = [
@@ -98,7 +113,11 @@ const CASES: [name: string, outcome: 'flagged' | 'doubt' | 'clear', Case][] = [
   ['runs of spaces', 'clear', { written: many(30, () => around(' '.repeat(400))), train: [`a${' '.repeat(300)}b`] }],
   ['a chant', 'clear', { written: [around('thank you '.repeat(50))], train: ['thank you '.repeat(60)] }],
   ['one phrase in every answer', 'doubt', { written: many(40, () => around(PHRASE)), train: [PHRASE, ...CORPUS] }],
-  ['a notice in held-out text too', 'clear', { written: many(40, () => around(NOTICE)), train: [NOTICE], test: [NOTICE, 'x'] }],
+  [
+    'a notice in held-out text too',
+    'clear',
+    { written: many(40, () => around(NOTICE)), train: [NOTICE], test: [NOTICE, 'x'] },
+  ],
   ['a notice that people write too', 'clear', { written: [around(NOTICE)], train: [NOTICE], humans: [around(NOTICE)] }],
   ['a record that is in both sets', 'doubt', { written: [CORPUS[3]], test: [CORPUS[3]] }],
   ['a passage, with the training set as the held-out one', 'flagged', { written: [CORPUS[3]], test: CORPUS }],

@@ -10,9 +10,10 @@ export function reproductionOptions(): Option[] {
     new Option('--completions-per-prompt <n>', 'completions of each prompt (default: 1, or 4 on request)').argParser(
       numberIn(completionsPerPrompt),
     ),
-    new Option('--completion-tokens <n>', 'the most tokens in a completion (default: 128, or 256 on request)').argParser(
-      numberIn(completionTokens),
-    ),
+    new Option(
+      '--completion-tokens <n>',
+      'the most tokens in a completion (default: 128, or 256 on request)',
+    ).argParser(numberIn(completionTokens)),
     new Option('--temperature <t>', 'the temperature at which completions are drawn (default: 0.7)').argParser(
       numberIn(temperature),
     ),

@@ -41,7 +41,9 @@ export async function openSourcesOf(
   } catch (error) {
     if (!(error instanceof UnclearColumn)) throw error;
     const options = error.candidates.map((name) => ({ value: name, label: name }));
-    return open(await ask({ setting: 'textColumns', title: 'Which column holds the texts?', kind: 'one', options }, error));
+    return open(
+      await ask({ setting: 'textColumns', title: 'Which column holds the texts?', kind: 'one', options }, error),
+    );
   }
 }
 
@@ -50,7 +52,9 @@ async function findCorpus({ request: { checkpoint, workspace, chooseData }, ask 
     ring.filter((file) => file !== checkpoint && TEXT_FILE_NAME.test(file)),
   );
   const corporaIn = (ring: string[]): string[] =>
-    ring.flatMap((file) => [dirname(file), file].filter((path) => path !== dirname(checkpoint) && namesCorpus(path)).slice(0, 1));
+    ring.flatMap((file) =>
+      [dirname(file), file].filter((path) => path !== dirname(checkpoint) && namesCorpus(path)).slice(0, 1),
+    );
   const candidates = [...new Set(rings.map(corporaIn).find(({ length }) => length > 0))];
   if (candidates.length === 1 && !chooseData) return candidates[0];
   const shown = (path: string): string => portablePath(workspace, path);

@@ -57,8 +57,9 @@ export const completionsKind: StudyKind<CompletionsSubject> = {
       groupings: [],
       records: {
         headings: ['line', 'text_type', 'type', 'ablation', 'characters', 'overlap_rate', 'longest_match'],
-        lines: comparison.overlaps.map(({ completion: { line, textType, type, ablation }, reproduced, rate, longest }) =>
-          [line, textType, type, ablation, reproduced.length, rate, longest].map((cell) => cell ?? null),
+        lines: comparison.overlaps.map(
+          ({ completion: { line, textType, type, ablation }, reproduced, rate, longest }) =>
+            [line, textType, type, ablation, reproduced.length, rate, longest].map((cell) => cell ?? null),
         ),
       },
       voice: {

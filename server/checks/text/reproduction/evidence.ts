@@ -53,7 +53,9 @@ export function lengthCurve({ overlaps, baselines }: Comparison): Curve {
   const sets = [{ name: AUDITED, overlaps }, ...baselines.map((one) => ({ ...one, name: BASELINES[one.kind] }))];
   const furthest = Math.max(2 * REPRODUCED, ...sets.map((set) => longestIn(set.overlaps) + 1));
   // Squared, so that the short lengths, where most texts lie, keep their detail beside one very long match.
-  const steps = Array.from({ length: CURVE_POINTS + 1 }, (_, step) => Math.round(furthest * (step / CURVE_POINTS) ** 2));
+  const steps = Array.from({ length: CURVE_POINTS + 1 }, (_, step) =>
+    Math.round(furthest * (step / CURVE_POINTS) ** 2),
+  );
   const x = [...new Set([...steps, REPRODUCED])].sort((a, b) => a - b);
   return {
     kind: 'curve',

@@ -62,7 +62,10 @@ function spansOf({ completion }: Overlap, passages: Weighed[], corpus: Corpus, p
     }
     const passage = passages[owners[start]];
     // A passage may begin with the line break that ends the line before.
-    const lead = Math.max(0, run.findIndex((character) => /\S/.test(character)));
+    const lead = Math.max(
+      0,
+      run.findIndex((character) => /\S/.test(character)),
+    );
     const skipped = Buffer.byteLength(characters.slice(passage.start, start + lead).join(''));
     const { file, line, isRow } = corpus.placeOf(passage.offset + skipped);
     const [path, note] = [portablePath(project, file), `A match of ${count(passage.length)} characters`];

@@ -49,7 +49,8 @@ export async function generate(
   // The first trial also loads the model, and each reads the prompts once, which the difference leaves out.
   await secondsOf(1);
   const reading = await secondsOf(1);
-  const aRound = reading + (completionTokens * Math.max(0, (await secondsOf(1 + TRIAL_TOKENS)) - reading)) / TRIAL_TOKENS;
+  const aRound =
+    reading + (completionTokens * Math.max(0, (await secondsOf(1 + TRIAL_TOKENS)) - reading)) / TRIAL_TOKENS;
   const whole = aRound * Math.ceil(queue.length / ROUND);
   if (!isRequested && aRound > SLOWEST_QUICK_ROUND)
     return { refusal: `This model writes too slowly for a quick run. ${IN_FULL}` };

@@ -13,7 +13,8 @@ const FALSE_ALARMS = 0.005;
 
 const CURE =
   'Remove duplicates and secrets from the training texts and train for fewer epochs, or filter what the model writes against those texts. Then audit again.';
-const GIVE_BASELINE = 'Name held-out texts with --test, or human-written ones with --human-texts, to discount stock wording.';
+const GIVE_BASELINE =
+  'Name held-out texts with --test, or human-written ones with --human-texts, to discount stock wording.';
 
 export function distinctive(passages: Weighed[]): Weighed[] {
   return passages.filter(({ substance }) => substance >= DISTINCTIVE);
@@ -62,7 +63,8 @@ function judgeAgainstBaselines({ overlaps, passages, baselines }: Comparison): J
   }
 
   const expected = Math.max(0, ...baselines.map(({ passages: own, odds }) => odds * distinctive(own).length));
-  const against = baselines.length > 0 ? `The baseline suggests about ${count(expected)} by chance.` : 'No baseline was given.';
+  const against =
+    baselines.length > 0 ? `The baseline suggests about ${count(expected)} by chance.` : 'No baseline was given.';
   const summary = `${said(found)} ${against}`;
   if (baselines.length > 0 && baselines.every((baseline) => chanceOf(found.length, baseline) < FALSE_ALARMS))
     return { finding: { flagged: true, summary, remedy: CURE } };
@@ -70,7 +72,8 @@ function judgeAgainstBaselines({ overlaps, passages, baselines }: Comparison): J
   if (found.length <= expected) return { finding };
   const doubt = {
     message: `The model reproduced ${plural(found.length, 'short passage')} of its training text, which may be chance.`,
-    remedy: `Read the highlighted passages, and audit with more completions. ${baselines.length > 0 ? '' : GIVE_BASELINE}`.trim(),
+    remedy:
+      `Read the highlighted passages, and audit with more completions. ${baselines.length > 0 ? '' : GIVE_BASELINE}`.trim(),
   };
   return { finding, doubt };
 }

@@ -46,7 +46,8 @@ export async function reproductionOutput(comparison: Comparison, reporting: Repo
     : 'Perplexity was not compared: name a language model for that with --perplexity-model.';
   const notes = [
     ...reporting.notes,
-    refusals > 0 && `The rates leave out ${plural(refusals, 'refusal or very short answer', 'refusals or very short answers')}.`,
+    refusals > 0 &&
+      `The rates leave out ${plural(refusals, 'refusal or very short answer', 'refusals or very short answers')}.`,
     unrated,
   ].filter((note) => note !== false);
   const { reproduced, other } = rated.at(0)?.[1] ?? { reproduced: [], other: [] };

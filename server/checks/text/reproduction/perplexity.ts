@@ -31,7 +31,11 @@ export async function perplexitiesOf(overlaps: Overlap[], model: LanguageModel, 
 }
 
 /** It lies wholly inside the reproduced characters or wholly outside, and starts at a word if the text has words. */
-export function snippetOf({ completion, reproduced }: Overlap, isReproduced: boolean, random: Random): string | undefined {
+export function snippetOf(
+  { completion, reproduced }: Overlap,
+  isReproduced: boolean,
+  random: Random,
+): string | undefined {
   const characters = Array.from(completion.text);
   const hasWords = completion.text.includes(' ');
   const starts: number[] = [];
