@@ -1,13 +1,18 @@
 """Fine-tuning a language model against PyTorch's AdamW, from the same weights and texts."""
 
+import importlib
 import json
 import subprocess
+import sys
 
 import onnxruntime
 import pytest
 import torch
 import transformers
 from conftest import ROOT
+
+sys.path.append(str(ROOT / "server" / "python"))
+export_causal = importlib.import_module("telltale_helper.networks.causal").export_causal
 
 VOCABULARY, LONGEST = 61, 40
 RECIPE = {"learningRate": 0.002, "weightDecay": 0.1, "epochs": 6, "batchSize": 64}
@@ -35,19 +40,25 @@ class Logits(torch.nn.Module):
         return self.model(input_ids=input_ids, attention_mask=causal, position_ids=places[None], use_cache=False).logits
 
 
+def export_folded(model, file):
+    """Folding stores tied embeddings a second time, transposed."""
+    names = {"input_names": ["input_ids"], "output_names": ["logits"]}
+    free = {"input_ids": {0: "batch", 1: "length"}}
+    tokens = torch.zeros(2, 5, dtype=torch.long)
+    torch.onnx.export(Logits(model).eval(), (tokens,), file, dynamo=False, dynamic_axes=free, **names)
+
+
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("network", [gpt2, llama])
-def test_fine_tuning_matches_pytorch(network, tmp_path, agree):
+@pytest.mark.parametrize(("network", "export"), [(gpt2, export_causal), (gpt2, export_folded), (llama, export_causal)])
+def test_fine_tuning_matches_pytorch(network, export, tmp_path, agree):
     """GPT-2 ties its embeddings and learns its positions; Llama does neither. The batch is too large for one pass."""
     torch.manual_seed(0)
     model = network().eval()
+    model.set_attn_implementation("eager")
     tokens = torch.randint(VOCABULARY, [RECIPE["batchSize"], LONGEST])
     lengths = torch.randint(2, LONGEST + 1, [len(tokens)])
     mask = (torch.arange(LONGEST) < lengths[:, None]).long()
-    names = ["input_ids"]
-    free = {name: {0: "batch", 1: "length"} for name in names}
-    exported = Logits(model).eval()
-    torch.onnx.export(exported, (tokens,), tmp_path / "model.onnx", dynamo=False, input_names=names, dynamic_axes=free)
+    export(model, tmp_path / "model.onnx")
     sequences = [row[:length].tolist() for row, length in zip(tokens, lengths, strict=True)]
     (tmp_path / "request.json").write_text(json.dumps({"sequences": sequences, "recipe": RECIPE}))
     subprocess.run(["node", "--import", "tsx", "test/python/tuning.ts", tmp_path], cwd=ROOT, check=True)
@@ -65,4 +76,4 @@ def test_fine_tuning_matches_pytorch(network, tmp_path, agree):
     agree("Losses in fine-tuning a language model", json.loads((tmp_path / "losses.json").read_text()), losses, 1e-5)
     tuned = onnxruntime.InferenceSession(tmp_path / "tuned.onnx")
     [ours] = tuned.run(None, {"input_ids": tokens.numpy()})
-    agree("Logits after fine-tuning a language model", ours, exported(tokens).detach().numpy(), 1e-4)
+    agree("Logits after fine-tuning a language model", ours, model(tokens).logits.detach().numpy(), 1e-4)
