@@ -66,7 +66,9 @@ def main(fortunes: Path, folder: Path) -> None:
     for part in (model, tokenizer):
         part.save_pretrained(folder / "model")
     compared = [text for name in ("train", "test") for text in sets[name][: TEXTS_COMPARED // 2]]
-    peer = [{"text": text, "logProbabilities": log_probabilities(model, tokenizer(text).input_ids)} for text in compared]
+    peer = [
+        {"text": text, "logProbabilities": log_probabilities(model, tokenizer(text).input_ids)} for text in compared
+    ]
     (folder / "peer.json").write_text(json.dumps(peer), encoding="utf-8")
 
 

@@ -22,6 +22,7 @@ import { logisticLearner } from '../../server/stats/learners/logistic';
 import { mlpLearner } from '../../server/stats/learners/mlp';
 import { Random } from '../../server/stats/random';
 import { advantageOf, aucOf, rocOf, tprAtFpr } from '../../server/stats/roc';
+import { textCalls } from './text-calls';
 
 interface Scored {
   scores: number[];
@@ -31,6 +32,7 @@ interface Scored {
 const CHECKS = [lossCheck, entropyCheck, trainedCheck, worstCaseCheck];
 
 const calls = {
+  ...textCalls,
   roc({ scores, members, fprs }: Scored & { fprs: number[] }) {
     const roc = rocOf(scores, members);
     return { ...roc, auc: aucOf(roc), advantage: advantageOf(roc), tprs: fprs.map((fpr) => tprAtFpr(roc, fpr)) };

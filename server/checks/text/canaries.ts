@@ -1,3 +1,4 @@
+import { InputError } from '../../protocol/errors';
 import type { Table } from '../../protocol/evidence';
 import type { TextGallery } from '../../protocol/report';
 import { count, plural } from '../../protocol/wording';
@@ -27,6 +28,11 @@ export const canariesCheck: StudyCheck<TextSubject> = {
     const planted = canaries.filter(({ repeats }) => repeats > 0);
     const ordered = [...planted, ...canaries.filter(({ repeats }) => repeats === 0)];
     const sequences = ordered.map((canary) => subject.encode(canary));
+    const unscorable = ordered.find((_, at) => sequences[at].length < 2);
+    if (unscorable) {
+      const problem = `Line ${count(unscorable.line)} is a single token, which nothing predicts.`;
+      throw new InputError(unscorable.file, problem, 'Give each secret with the words that stood before it.');
+    }
     const scored = await model.score(sequences, (done, total) => progress(done / total));
     const logPerplexities = Float64Array.from(scored, ({ logProbabilities }) =>
       logProbabilities.reduce((sum, value) => sum - value, 0),
