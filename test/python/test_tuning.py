@@ -29,6 +29,12 @@ def llama():
     return transformers.LlamaForCausalLM(transformers.LlamaConfig(vocab_size=VOCABULARY, **sizes, **heads))
 
 
+def neox():
+    """Its rotary embedding turns only a slice of each head."""
+    sizes = {"hidden_size": 32, "intermediate_size": 24, "num_hidden_layers": 2, "num_attention_heads": 2}
+    return transformers.GPTNeoXForCausalLM(transformers.GPTNeoXConfig(vocab_size=VOCABULARY, **sizes))
+
+
 class Logits(torch.nn.Module):
     def __init__(self, model):
         super().__init__()
@@ -49,7 +55,9 @@ def export_folded(model, file):
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize(("network", "export"), [(gpt2, export_causal), (gpt2, export_folded), (llama, export_causal)])
+@pytest.mark.parametrize(
+    ("network", "export"), [(gpt2, export_causal), (gpt2, export_folded), (llama, export_causal), (neox, export_causal)]
+)
 def test_fine_tuning_matches_pytorch(network, export, tmp_path, agree):
     """GPT-2 ties its embeddings and learns its positions; Llama does neither. The batch is too large for one pass."""
     torch.manual_seed(0)

@@ -63,7 +63,9 @@ export const INDEXING_RULES: Record<string, Rule> = {
         return gradient;
       const [length, taken] = b.fixed(op, [b.dims(x)[axis], b.dims(y)[axis]]);
       const first = Math.max(0, Math.min(axisOf(b.values(op, 1)?.[at] ?? 0, length), step > 0 ? length : length - 1));
-      if (step === 1) return b.op('Pad', [gradient, [first, length - first - taken], '', [axis]]);
+      // Every axis is listed, as the runtime's optimiser breaks a Pad with named axes when it moves a Transpose past it.
+      const along = (pad: number): number[] => range(0, rank).map((other) => (other === axis ? pad : 0));
+      if (step === 1) return b.op('Pad', [gradient, [...along(first), ...along(length - first - taken)]]);
       return spreadAlong(
         b,
         gradient,
