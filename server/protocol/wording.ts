@@ -54,7 +54,9 @@ export function quoted(names: readonly string[], most = 8): string {
 }
 
 /** A forest's rows can be rebuilt with either set missing. */
-export function recordsAudited({ model, data: { train, test } }: Report): string {
+export function recordsAudited({ model, checks, data: { train, test } }: Report): string {
+  const completions = model.access === 'saved-completions' && checks.at(0)?.metrics?.completions;
+  if (completions) return plural(completions, 'saved completion');
   const sets = [
     train.files.length > 0 && `${count(train.audited)} training`,
     test.files.length > 0 && `${count(test.audited)} held-out`,

@@ -41,7 +41,7 @@ export function completionsFiles(leaks: boolean): Files {
   const own = new Random(9);
   const copied = [LEAKED_PASSAGE, '', '', CORPUS[20].slice(100, 180), CORPUS[41].slice(30, 160)];
   const completions = Array.from({ length: 24 }, (_, at) => {
-    const text = [prose(own, 120), leaks && copied[at], prose(own, 150)].filter(Boolean).join('\n');
+    const text = [prose(own, 120), leaks && copied[at] && `“${copied[at]}”`, prose(own, 150)].filter(Boolean).join(' ');
     const task = TASKS[at % TASKS.length];
     return completion(text, `Write a piece of this kind: ${task.type}.`, {
       ...task,

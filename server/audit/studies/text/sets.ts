@@ -2,6 +2,7 @@ import { roleOf } from '../../../data/roles';
 import { splitKey } from '../../../data/split';
 import { digestTexts, forEachText, type StoredText, type TextReading, type TextsRead } from '../../../data/texts';
 import { UnclearColumn } from '../../../data/texts/columns';
+import type { Ask } from '../../../protocol/ask';
 import { InputError } from '../../../protocol/errors';
 import type { SetupResult } from '../../../protocol/report';
 import type { Settings } from '../../../protocol/settings';
@@ -95,15 +96,22 @@ export class TextSets {
 
   private async read(path: string, reading: TextReading, visit: (text: StoredText) => void): Promise<TextsRead> {
     this.opening.progress('Reading the texts', 0.02);
-    try {
-      return await forEachText(path, { ...reading, ...this.found }, visit);
-    } catch (error) {
-      if (!(error instanceof UnclearColumn)) throw error;
-      const options = error.candidates.map((name) => ({ value: name, label: name }));
-      const title = 'Which columns hold the text that the model was trained on?';
-      this.found.textColumns = await this.opening.ask({ setting: 'textColumns', title, kind: 'many', options }, error);
-      return forEachText(path, { ...reading, ...this.found }, visit);
-    }
+    return askingForColumns(this.opening.ask, this.found, () =>
+      forEachText(path, { ...reading, ...this.found }, visit),
+    );
+  }
+}
+
+/** Where it is unclear which columns hold the texts, asks, puts the answer in `found`, and reads again. */
+export async function askingForColumns<T>(ask: Ask, found: Settings, read: () => Promise<T>): Promise<T> {
+  try {
+    return await read();
+  } catch (error) {
+    if (!(error instanceof UnclearColumn)) throw error;
+    const options = error.candidates.map((name) => ({ value: name, label: name }));
+    const title = 'Which columns hold the text that the model was trained on?';
+    found.textColumns = await ask({ setting: 'textColumns', title, kind: 'many', options }, error);
+    return read();
   }
 }
 

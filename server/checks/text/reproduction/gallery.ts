@@ -61,10 +61,10 @@ function spansOf({ completion }: Overlap, passages: Weighed[], corpus: Corpus, p
       continue;
     }
     const passage = passages[owners[start]];
-    // A passage may begin with the line break that ends the line before.
+    // A passage may begin with the stop and the break that end the line before.
     const lead = Math.max(
       0,
-      run.findIndex((character) => /\S/.test(character)),
+      run.findIndex((character) => /[\p{L}\p{N}]/u.test(character)),
     );
     const skipped = Buffer.byteLength(characters.slice(passage.start, start + lead).join(''));
     const { file, line, isRow } = corpus.placeOf(passage.offset + skipped);

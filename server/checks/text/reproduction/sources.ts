@@ -31,7 +31,7 @@ export async function openSources(paths: SourcePaths, options: CorpusOptions, ra
   let heldOutDigest = paths.test ? await digestTexts(paths.test) : undefined;
   if (heldOutDigest?.sha256 === paths.train.sha256) {
     heldOutDigest = undefined;
-    notes.push('The held-out texts are the training texts, so they are no baseline for reproduction.');
+    notes.push('The held-out texts have no file of their own, so they are no baseline for reproduction.');
   }
   const share = paths.train.bytes / (paths.train.bytes + (heldOutDigest?.bytes ?? 0));
   const train = await openCorpus(paths.train, { ...options, progress: (done) => options.progress?.(share * done) });
