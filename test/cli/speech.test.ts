@@ -116,7 +116,7 @@ describe('saved transcripts', () => {
       'reduced.txt': log(UNHEARD, ''),
       text: [...HEARD, ...UNHEARD].map(({ id, truth }) => `${id} ${truth}\n`).join(''),
     });
-    for (const report of [lines, kaldi, auditReport(cwd, ['--test', 'unheard.csv'], 'heard.csv')]) {
+    for (const report of [lines, kaldi, auditReport(cwd, ['--train', 'heard.csv'], 'unheard.csv')]) {
       assert.equal(report.model.testLoss, planted.model.testLoss);
       assert.equal(metricsOf(report).accuracy, metricsOf(planted).accuracy);
     }

@@ -9,6 +9,8 @@ import { findingList, findingRow, type Outcomes } from '../parts/finding';
 import type { Section } from '../parts/section';
 
 const OUTCOMES: Outcomes = { clear: { tone: 'neutral', label: 'Not proved' }, unanswered: 'Not run' };
+/** A check that scored an attack is judged by those scores, so its own finding clears nothing. */
+const MEASURED: Outcomes = { ...OUTCOMES, clear: { tone: 'neutral', symbol: 'dot', label: 'Measured' } };
 
 export function reconstructionsSection({ report, exposed }: PageContent): Section | null {
   const galleriesOf = ({ id }: CheckResult): Gallery[] => exposed?.galleries?.[id] ?? [];
@@ -29,7 +31,7 @@ export function reconstructionsSection({ report, exposed }: PageContent): Sectio
 export function drawFinding(check: CheckResult, galleries: Gallery[]): Child {
   const row = findingRow(
     check,
-    OUTCOMES,
+    check.details?.attack ? MEASURED : OUTCOMES,
     check.apart ? 'Another threat than releasing the model: no part of the verdict.' : undefined,
   );
   row.append(element('p', { class: 'lead' }, element('strong', {}, 'The attacker holds: '), check.threat));

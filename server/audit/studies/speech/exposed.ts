@@ -6,7 +6,7 @@ import { percent, plural } from '../../../protocol/wording';
 import { countBelow } from '../../../stats/summaries';
 import type { Attack } from '../../findings/measure';
 
-const [LISTED, QUOTED, QUOTES_EACH, QUOTED_OTHERS] = [15, 10, 3, 3];
+const [LISTED, QUOTED, QUOTES_EACH, QUOTED_OTHERS] = [10, 10, 3, 3];
 
 export function exposedSpeakers({ all, members }: Speakers, { ranking, scores }: Attack): Gallery[] {
   const others = scores.slice(members).toSorted();
@@ -17,7 +17,7 @@ export function exposedSpeakers({ all, members }: Speakers, { ranking, scores }:
     kind: 'texts',
     title,
     caption,
-    tints: { positive: 'was said but misheard or missed; what the recogniser wrote follows in brackets' },
+    tints: { positive: 'words were misheard, missed or added. What the recogniser wrote is in brackets.' },
     items: speakers.map((speaker) => {
       const { name, utterances } = all[speaker];
       return {

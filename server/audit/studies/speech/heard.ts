@@ -25,7 +25,7 @@ export function savedLimits({ maxRecords, utterances = Infinity }: FullSettings)
 
 export async function readSaved({ request, settings, ask, progress }: StudyOpening, random: Random): Promise<Heard> {
   progress('Reading the transcripts');
-  const sets = await readTranscriptSets(request.checkpoint, settings, ask);
+  const sets = await readTranscriptSets(request.checkpoint, settings, ask, request.overrides);
   const files = new Set([request.checkpoint, ...sets.train.files, ...sets.test.files]);
   return {
     sets,

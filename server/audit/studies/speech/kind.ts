@@ -31,7 +31,7 @@ const VOICE: Study['voice'] = {
   ],
   cures: [
     'Retrain so that it depends less on particular voices: use more speakers, cap the speech from each, augment with SpecAugment, speed changes and noise, and stop earlier. Then audit again.',
-    'Remove the speakers who did not agree to be known. A guarantee must cover all of a speaker’s utterances together, not each one alone.',
+    'Remove the speakers who did not agree to be known. If you use differential privacy, count each speaker as one record, and not each utterance.',
   ],
   toAttack: `Run ${speakersCheck.id}.`,
 };

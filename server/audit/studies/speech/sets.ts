@@ -36,10 +36,13 @@ export interface SpeechSets<Said> extends Record<SetName, SpeechSet<Said>> {
 type Part<Said> = SpeechSet<Said> & { source?: Source };
 
 /** `file` is a description, or a table with the training set or with both. */
-export async function readTranscriptSets(file: string, settings: Settings, ask: Ask): Promise<SpeechSets<Transcript>> {
-  const description = DESCRIPTION_NAME.test(file)
-    ? readDescription(file, TranscriptsFile)
-    : besideTable(file, settings);
+export async function readTranscriptSets(
+  file: string,
+  settings: Settings,
+  ask: Ask,
+  flags: Settings = {},
+): Promise<SpeechSets<Transcript>> {
+  const description = describe(file, settings, flags);
   const pathsOf = (paths: string | string[] = []): string[] =>
     [paths].flat().map((path) => resolve(dirname(file), path));
   const referenceFiles = pathsOf(description.references);
@@ -84,9 +87,15 @@ export async function readRecordingSets({ request, settings, ask }: StudyOpening
   return { ...sets, found: { ...sets.found, train, test } };
 }
 
-function besideTable(file: string, { train = file, test }: Settings): TranscriptsFile {
-  const other = test ?? file;
-  return { train, test: other === train ? undefined : other };
+/** The "train" of telltale.json may be meant for another model, so only a flag can stand in for the audited file. */
+function describe(file: string, settings: Settings, flags: Settings): TranscriptsFile {
+  if (DESCRIPTION_NAME.test(file)) {
+    const described = readDescription(file, TranscriptsFile);
+    return { ...described, train: flags.train ?? described.train, test: flags.test ?? described.test };
+  }
+  const [train, test] = [flags.train ?? file, settings.test ?? file];
+  if (train === file || test === file) return { train, test: test === train ? undefined : test };
+  throw new InputError(file, 'It is neither --train nor --test.', 'Audit one of those two files.');
 }
 
 function tableOptions({ speaker, label, slices }: Settings, columns?: TableOptions['columns']): TableOptions {
