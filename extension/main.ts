@@ -10,12 +10,13 @@ import { REPORT_VIEW_TYPE, ReportPanels } from './page/panels';
 import { openSacromlReport } from './page/sacroml';
 import { Gatekeeper } from './powers/gatekeeper';
 import { Catalog } from './reports/catalog';
+import { offerModelFolders } from './reports/model-folders';
 import { CheckpointTree } from './sidebar/tree';
 import { activeCheckpoint, parseTarget } from './targets';
 
 let linting: Linting | undefined;
 
-/** Reads no file and starts no process: each part waits until it is used. */
+/** Waits for no file and starts no process: each part waits until it is used. */
 export function activate(context: vscode.ExtensionContext): void {
   const log = vscode.window.createOutputChannel('Telltale', { log: true });
   const gatekeeper = new Gatekeeper(context);
@@ -52,6 +53,7 @@ export function activate(context: vscode.ExtensionContext): void {
     panels,
     tree,
     new AuditStatusBar(audits),
+    offerModelFolders(),
     vscode.window.registerWebviewPanelSerializer(REPORT_VIEW_TYPE, panels),
     vscode.window.registerTreeDataProvider('telltale.checkpoints', tree),
     ...Object.entries(handlers).map(([id, handler]) =>

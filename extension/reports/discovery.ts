@@ -14,11 +14,15 @@ const NOT_A_MODEL =
 export async function findCheckpoints(): Promise<string[]> {
   const names = [...['onnx', ...PYTHON_CHECKPOINTS].map((extension) => `*.${inAnyCase(extension)}`), ...DESCRIPTIONS];
   const pattern = `{${names.map((name) => `**/${name}`).join()}}`;
-  const files = await vscode.workspace.findFiles(pattern, anyOf([...FOREIGN_FOLDERS, STORE_FOLDER]));
+  const files = await findOwnFiles(pattern);
   const paths = files.map((file) => file.fsPath).filter((path) => !NOT_A_MODEL.test(basename(path)));
   // A SACRO-ML target folder is one model, however many pickles it holds.
   const targets = new Set(paths.filter(isTargetFile).map(dirname));
   return paths.filter((path) => isTargetFile(path) || !targets.has(dirname(path)) || /\.onnx$/i.test(path));
+}
+
+export async function findOwnFiles(pattern: string): Promise<vscode.Uri[]> {
+  return vscode.workspace.findFiles(pattern, anyOf([...FOREIGN_FOLDERS, STORE_FOLDER]));
 }
 
 function isTargetFile(path: string): boolean {
