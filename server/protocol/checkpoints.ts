@@ -4,8 +4,14 @@ export const PYTHON_CHECKPOINTS = 'pt pth pt2 ckpt safetensors pkl pickle joblib
 /** Models are saved under these too, but so is much else. They are audited on request, and never listed. */
 export const AMBIGUOUS_CHECKPOINTS = ['json', 'txt', 'model', 'bin'];
 
-/** Files that stand for a model: they describe an endpoint, saved predictions, or a SACRO-ML target folder. */
-export const DESCRIPTIONS = ['*.endpoint.json', '*.predictions.json', 'target.yaml'];
+/** Files that stand for a model: an endpoint, its saved outputs, or a SACRO-ML target folder. */
+export const DESCRIPTIONS = [
+  '*.endpoint.json',
+  '*.predictions.json',
+  '*.transcripts.json',
+  '*completions.jsonl',
+  'target.yaml',
+];
 
 export function isCheckpoint(path: string): boolean {
   const name = path.toLowerCase().replace(/^.*[\\/]/, '');

@@ -12,8 +12,9 @@ for (const menu of ['explorer/context', 'editor/title'] as const) {
       ...DESCRIPTIONS.map((name) => name.replace('*', 'a')),
       'xgboost.json',
       'model.txt',
+      'generations-v2.jsonl',
     ];
-    const others = ['package.json', 'notes.txt', 'my-target.yaml', 'model.py'];
+    const others = ['package.json', 'notes.txt', 'my-target.yaml', 'model.py', 'train.jsonl'];
     assert.deepEqual(
       [...offered, ...others].filter((name) => pattern.test(name)),
       offered,

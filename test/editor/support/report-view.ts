@@ -30,9 +30,11 @@ export class ReportView {
   async showGallery(check: string): Promise<void> {
     const finding = this.frame.locator(`ul:has(> [data-check="${check}"])`);
     await finding.locator('+ figure.gallery').waitFor();
-    await finding.evaluate((element) =>
-      scrollBy({ top: element.getBoundingClientRect().top - 90, behavior: 'instant' }),
-    );
+    await scrollToTop(finding);
+  }
+
+  async showSection(heading: string): Promise<void> {
+    await scrollToTop(this.frame.getByRole('heading', { name: heading, level: 2 }));
   }
 
   /** Waits for a finished report, and returns its risk. */
@@ -67,4 +69,8 @@ export class ReportView {
       assert.ok(colours > 10, `The ${kind} is blank.`);
     });
   }
+}
+
+async function scrollToTop(target: Locator): Promise<void> {
+  await target.evaluate((element) => scrollBy({ top: element.getBoundingClientRect().top - 90, behavior: 'instant' }));
 }
