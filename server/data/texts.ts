@@ -1,15 +1,15 @@
 // Streams texts out of plain files, tables, JSON Lines and folders, so that a set of any size can be read.
 import { statSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
 import { InputError } from '../protocol/errors';
 import type { TextLayout } from '../protocol/settings/text';
-import { count, plural } from '../protocol/wording';
+import { count, plural, quoted } from '../protocol/wording';
 import { digestFile, openBytes, sha256Of, type Bytes, type FileDigest } from './files';
 import { filesBelow, isFolder } from './folders';
-import { linesOf } from './json-lines';
+import { linesOf, parseLine } from './json-lines';
 import { decodeText, encodingOf } from './text';
-import { contentOf, textColumnsOf, type Message } from './texts/columns';
-import { forEachRecord, formatOf, RECORDS_NAME, type Cells } from './texts/records';
+import { contentOf, strayColumnOf, textColumnsOf, type Message } from './texts/columns';
+import { forEachRecord, formatOf, isCells, RECORDS_NAME, type Cells } from './texts/records';
 
 export const TEXT_FILE_NAME = /\.(?:txt|text|md|csv|tsv|jsonl|ndjson|parquet|pq)(?:\.gz)?$/i;
 
@@ -58,17 +58,51 @@ export async function forEachText(
     throw new InputError(path, 'It holds no texts.', 'Give texts as .txt, JSON Lines, CSV with a header, or Parquet.');
   if (empty > 0)
     read.notes.push(`${plural(empty, 'record')} with no text ${empty === 1 ? 'was' : 'were'} passed over.`);
-  return { ...read, notes: [...new Set(read.notes)] };
+  const unread = unreadFilesAt(path);
+  return { ...read, notes: [...new Set(read.notes), ...(unread ? [unread.note] : [])] };
 }
 
 /** The file itself, or a folder's files of texts. Beside tables, a Markdown file only describes them. */
 export function textFilesAt(path: string): string[] {
   if (!isFolder(path)) return [path];
-  const files = filesBelow(path)
-    .filter((name) => TEXT_FILE_NAME.test(name))
-    .map((name) => join(path, name))
-    .filter((file) => statSync(file, { throwIfNoEntry: false })?.size !== 0);
+  const files = filledFilesIn(path).filter((file) => TEXT_FILE_NAME.test(file) || listsRecords(file));
   return files.some((file) => RECORDS_NAME.test(file)) ? files.filter((file) => !/\.md$/i.test(file)) : files;
+}
+
+/** The files of a folder that `textFilesAt` leaves out, if any, and their share of its bytes. */
+export function unreadFilesAt(path: string): { note: string; share: number } | undefined {
+  if (!isFolder(path)) return undefined;
+  const [all, read] = [filledFilesIn(path), new Set(textFilesAt(path))];
+  const unread = all.filter((file) => !read.has(file));
+  if (unread.length === 0) return undefined;
+  const bytesOf = (files: string[]): number => files.reduce((sum, file) => sum + (sizeOf(file) ?? 0), 0);
+  const names = quoted(
+    unread.map((file) => relative(path, file)),
+    3,
+  );
+  return {
+    note: `${plural(unread.length, 'file')} in the folder ${unread.length === 1 ? 'was' : 'were'} not read as texts: ${names}.`,
+    share: bytesOf(unread) / bytesOf(all),
+  };
+}
+
+function filledFilesIn(folder: string): string[] {
+  return filesBelow(folder)
+    .map((name) => join(folder, name))
+    .filter((file) => sizeOf(file) !== 0);
+}
+
+function sizeOf(file: string): number | undefined {
+  return statSync(file, { throwIfNoEntry: false })?.size;
+}
+
+/** A .json file may be a list or JSON Lines. One object, such as dataset_info.json, only describes the data. */
+function listsRecords(file: string): boolean {
+  if (!/\.json(?:\.gz)?$/i.test(file)) return false;
+  const bytes = openBytes(file);
+  const start = (decodeText(bytes, encodingOf(file, bytes)).next().value ?? '').trim();
+  const lines = start.split('\n', 2);
+  return start.startsWith('[') || (lines.length > 1 && isCells(parseLine(lines[0])));
 }
 
 export async function digestTexts(path: string): Promise<FileDigest> {
@@ -86,6 +120,11 @@ function readRecords(file: string, bytes: Bytes, read: TextsRead, take: Take): P
   const visit = (cells: Cells, line: number): void => {
     columns ??= read.textColumns = textColumnsOf(file, cells, read.textColumns);
     const content = contentOf(columns.map((name) => cells[name]));
+    const stray = content && !/\S/.test(content.text) && strayColumnOf(cells, columns);
+    if (stray) {
+      const problem = `The record at ${count(line)} has its text under "${stray}", and not under ${quoted(columns)}.`;
+      throw new InputError(file, problem, 'Give every record its text under the same name, so that none is left out.');
+    }
     if (content) return take({ ...content, file, line, cells });
     const remedy = 'Give a string, or a list of messages that each have "role" and "content".';
     throw new InputError(file, `The record at ${count(line)} holds something other than text.`, remedy);

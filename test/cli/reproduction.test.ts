@@ -106,3 +106,14 @@ test('a model that memorised some other text reproduces nothing', () => {
   assert.deepEqual([report.verdict.risk, finding?.flagged], ['inconclusive', false]);
   assert.deepEqual([metrics.completions, metrics.overlapRate], [8, 0]);
 });
+
+test('an earlier turn of the assistant is part of the prompt, and a closing one is not', () => {
+  const [asked, answered] = [
+    { role: 'user', content: 'Again.' },
+    { role: 'assistant', content: CORPUS[3] },
+  ];
+  const riskWith = (messages: object[]): string =>
+    auditReport(completionsProject(false, { [FILE]: jsonLines([{ messages, completion: CORPUS[3] }]) }), [], FILE)
+      .verdict.risk;
+  assert.deepEqual([riskWith([asked, answered, asked]), riskWith([asked, answered])], ['inconclusive', 'high']);
+});

@@ -56,6 +56,24 @@ describe('saved transcripts', () => {
     assert.equal(setupOf(report, 'utterances').status, 'doubtful');
   });
 
+  it('doubts an audit that a low limit kept from most of the speech', () => {
+    const report = audit(transcriptsProject(crowd('m'), crowd('n')), ['--utterances', '1']);
+    assert.match(setupOf(report, 'utterances').remedy, /Raise "utterances"/);
+  });
+
+  it('reads the confidence despite a gap, and doubts an audit that could not', () => {
+    const rated = (prefix: string, confidence: number, gaps: number): string =>
+      transcriptsCsv(crowd(prefix))
+        .trim()
+        .split('\n')
+        .map((line, at) => `${line},${at === 0 ? 'confidence' : at <= gaps ? '' : confidence}`)
+        .join('\n');
+    const withGaps = (gaps: number): Report =>
+      audit({ ...transcriptsProject(), 'heard.csv': rated('m', 0.9, gaps), 'unheard.csv': rated('n', 0.5, 0) });
+    assert.equal(withGaps(1).attacks.find(({ id }) => id === 'speech.speakers.confidence')?.auc.value, 1);
+    assert.match(setupOf(withGaps(6), 'speech.speakers').message, /missing for 1 of 120 speakers/);
+  });
+
   it('does not take longer recordings for a leak', () => {
     const report = audit(transcriptsProject(crowd('m', { secondsPerWord: 0.7 }), crowd('n')));
     assert.equal(setupOf(report, 'alike').status, 'failed');

@@ -117,3 +117,20 @@ test('a base that cannot be compared is refused', () => {
   writeFileSync(tokenizer, readFileSync(tokenizer, 'utf8').replace('"a":97,"b":98', '"a":98,"b":97'));
   assert.match(refusal(folder, [...CPU, '--base', 'base'], 'model'), /Its tokenizer differs/);
 });
+
+test('a training folder that was only partly read rules out a low risk', () => {
+  const folder = leakingTextProject({
+    'notes/a.json': JSON.stringify(TRAIN_NOTES.map((text) => ({ text }))),
+    'notes/b.html': linesFile(TRAIN_NOTES),
+  });
+  const report = audit(folder, '--train', 'notes', '--test', 'test.txt', '--only', 'text.loss');
+  assert.deepEqual(problems(report), ['setup.files doubtful', 'setup.selection doubtful']);
+  assert.match(report.data.notes.join(), /1 file in the folder was not read as texts: "b.html"/);
+});
+
+test('a split column is heeded however it is spelt', () => {
+  const rows = (texts: string[], split: string): string[] => texts.map((text) => `"${text}",${split}`);
+  const table = linesFile(['Text,Split', ...rows(TRAIN_NOTES, 'train'), ...rows(UNSEEN, 'validation')]);
+  const flags = ['--train', 'all.csv', '--test', 'test.txt', '--only', 'text.loss'];
+  assert.equal(audit(leakingTextProject({ 'all.csv': table }), ...flags).data.train.records, TRAIN_NOTES.length);
+});

@@ -1,11 +1,11 @@
 import type { CheckFinding } from '../../protocol/report';
-import { percent, plural } from '../../protocol/wording';
+import { count, percent, plural } from '../../protocol/wording';
 import type { OutOfFold } from '../../stats/learners/cross-fit';
 import type { AttackScores, CheckOutput, StudyCheck, StudyContext } from '../check';
 import { canTeach, crossValidated, decisionsOf, FEWEST_SPEAKERS, shadowTrained } from './auditor';
 import { accuracyCurve, decisionFigures } from './evidence';
 import { medianUtterances, utterancesBySet, weightedMean, wordErrorRate } from './features';
-import type { Feature, Measured, Speakers } from './features';
+import type { Feature, Speaker, Speakers } from './features';
 
 const ID = 'speech.speakers';
 
@@ -54,6 +54,7 @@ export const speakersCheck: StudyCheck<SpeechSubject> = {
     return {
       attacks: [...results.map(({ id, title, scores }) => ({ id, title, scores })), ...thresholds(speakers)],
       metrics: { ...rates, ...decisions },
+      doubt: doubtConfidence(speakers),
       finding: described(
         `${gap} Asked of ${plural(speakers.all.length, 'speaker')} whether it was trained on them, the auditor is right ${percent(decisions.accuracy)} of the time.`,
       ),
@@ -96,17 +97,32 @@ function auditorsOf({ subject: { speakers, shadow, features }, random }: StudyCo
 
 /** These need no fitting, and so are the stronger where speakers are few. */
 function thresholds({ all }: Speakers): AttackScores[] {
-  const scoresBy = (value: (utterance: Measured) => number): Float64Array =>
-    Float64Array.from(all, ({ utterances }) => weightedMean(utterances, 'characters', value));
   const errors = {
     id: `${ID}.errors`,
     title: 'Fewest errors',
-    scores: scoresBy(({ missing, added }) => -missing - added),
+    scores: Float64Array.from(all, ({ utterances }) =>
+      weightedMean(utterances, 'characters', ({ missing, added }) => -missing - added),
+    ),
   };
-  const scores = scoresBy(({ confidence = NaN }) => confidence);
+  const scores = Float64Array.from(all, confidenceOf);
   return scores.every(Number.isFinite)
     ? [errors, { id: `${ID}.confidence`, title: 'Highest confidence', scores }]
     : [errors];
+}
+
+/** Over the utterances that have one, and NaN if none has. */
+function confidenceOf({ utterances }: Speaker): number {
+  const rated = utterances.filter(({ confidence }) => Number.isFinite(confidence));
+  return weightedMean(rated, 'characters', ({ confidence = NaN }) => confidence);
+}
+
+function doubtConfidence({ all }: Speakers): CheckOutput['doubt'] {
+  const unrated = all.map(confidenceOf).filter(Number.isNaN).length;
+  if (unrated === 0 || unrated === all.length) return undefined;
+  return {
+    message: `The recogniser's confidence is missing for ${count(unrated)} of ${plural(all.length, 'speaker')}, so the attack that reads it could not run.`,
+    remedy: 'Give a confidence for every speaker of both sets, or leave those speakers out.',
+  };
 }
 
 function cut({ all, members }: Speakers, most: number): Speakers {

@@ -42,8 +42,7 @@ export class UnclearColumn extends InputError {
 /** Chooses by a file's first record, and returns the names as that file spells them. */
 export function textColumnsOf(file: string, first: Cells, wanted: string[] | undefined): string[] {
   const names = Object.keys(first);
-  const spelled = (name: string): string[] =>
-    names.includes(name) ? [name] : names.filter((own) => looseName(own) === looseName(name)).slice(0, 1);
+  const spelled = (name: string): string[] => [keyNamed(first, name) ?? []].flat();
   const missing = wanted?.find((name) => spelled(name).length === 0);
   if (missing !== undefined)
     throw new InputError(file, `It has no column "${missing}" to take texts from, only ${quoted(names)}.`, NAME_IT);
@@ -57,6 +56,22 @@ export function textColumnsOf(file: string, first: Cells, wanted: string[] | und
     `None of its columns holds text: ${quoted(names)}.`,
     'Give the texts, not token ids or numbers.',
   );
+}
+
+/** As the record spells it. */
+export function keyNamed(cells: Cells, name: string): string | undefined {
+  if (Object.hasOwn(cells, name)) return name;
+  const loose = looseName(name);
+  return Object.keys(cells).find((own) => looseName(own) === loose);
+}
+
+/** Where a record that is empty under `columns` keeps its text instead, if it has one. */
+export function strayColumnOf(cells: Cells, columns: string[]): string | undefined {
+  const isOtherShape = columns.every((name) => !Object.hasOwn(cells, name));
+  return Object.keys(cells).find((name) => {
+    const text = contentOf([cells[name]])?.text.trim() ?? '';
+    return USUAL_COLUMNS.flat().includes(looseName(name)) ? text !== '' : isOtherShape && /\s/.test(text);
+  });
 }
 
 /** Undefined where a value is neither text nor a conversation. */

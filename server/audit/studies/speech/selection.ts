@@ -39,19 +39,21 @@ export function selectSpeakers<Said extends Utterance>(
   const sides = [members, others].map((side) =>
     Array.from(random.sample(side.length, limits.speakers), (at) => ({
       name: side[at].name,
-      utterances: random.shuffle(side[at].utterances).slice(0, limits.utterances),
+      utterances: random.shuffle(side[at].utterances),
     })),
   );
   const offered = { all: sides.flat(), members: sides[0].length };
   const speakers = {
     ...offered,
-    all: [...matched(sides[0], sides[1], random), ...matched(sides[1], sides[0], random)],
+    all: [...matched(sides[0], sides[1], random), ...matched(sides[1], sides[0], random)].map(
+      ({ name, utterances }) => ({ name, utterances: utterances.slice(0, limits.utterances) }),
+    ),
   };
   const [train, test] = utterancesBySet(speakers).map(({ length }) => length);
   notes.push(
     `Audited: ${count(train)} of ${plural(sets.train.utterances.length, 'training utterance')} and ${count(test)} of ${count(sets.test.utterances.length)} held-out ones. Speakers of both sets give equally many, drawn at random, so that the number tells nothing.`,
   );
-  const setup = [checkOverlap(listed.length, others.length), ...doubtScarcity(offered, speakers)];
+  const setup = [checkOverlap(listed.length, others.length), ...doubtScarcity(offered, speakers, limits)];
   return { speakers, sizes: [members.length, others.length], notes, setup };
 }
 
@@ -93,18 +95,23 @@ function checkOverlap(listed: number, unheard: number): SetupResult {
   };
 }
 
-/** An attacker may hold all the speech that matching took away. */
-function doubtScarcity(offered: Speakers<unknown>, kept: Speakers<unknown>): SetupResult[] {
+/** An attacker may hold all the speech that matching or the limit took away. */
+function doubtScarcity(offered: Speakers<unknown>, kept: Speakers<unknown>, limits: Limits): SetupResult[] {
   const [before, after] = [utterancesBySet(offered), utterancesBySet(kept)];
   const share = Math.min(after[0].length / before[0].length, after[1].length / before[1].length);
   if (share >= 0.5 || medianUtterances(kept) >= PLENTY) return [];
+  const isLimited = medianUtterances(kept) >= limits.utterances;
   return [
     {
       id: 'setup.utterances',
       title: 'Is there enough speech from each speaker?',
       status: 'doubtful',
-      message: `One set has far fewer utterances for each speaker, so only ${percent(share)} of the other's could be used. An attacker with more would do better.`,
-      remedy: `Give about ${PLENTY} utterances for each speaker, in both sets.`,
+      message: isLimited
+        ? `With "utterances" at ${count(limits.utterances)}, only ${percent(share)} of one set's speech was used. An attacker with more would do better.`
+        : `One set has far fewer utterances for each speaker, so only ${percent(share)} of the other's could be used. An attacker with more would do better.`,
+      remedy: isLimited
+        ? `Raise "utterances" to ${PLENTY} or more.`
+        : `Give about ${PLENTY} utterances for each speaker, in both sets.`,
     },
   ];
 }

@@ -1,7 +1,7 @@
 import { roleOf } from '../../../data/roles';
 import { splitKey } from '../../../data/split';
 import { digestTexts, forEachText, type StoredText, type TextReading, type TextsRead } from '../../../data/texts';
-import { UnclearColumn } from '../../../data/texts/columns';
+import { keyNamed, UnclearColumn } from '../../../data/texts/columns';
 import type { Ask } from '../../../protocol/ask';
 import { InputError } from '../../../protocol/errors';
 import type { SetupResult } from '../../../protocol/report';
@@ -117,9 +117,10 @@ export async function askingForColumns<T>(ask: Ask, found: Settings, read: () =>
 
 /** A column called "split" is heeded unasked: held-out rows among the members would hide a leak. */
 function belongs({ cells, file }: StoredText, name: SetName, settings: Settings): boolean {
-  const cell = cells?.[settings.split ?? 'split'];
+  const key = cells && keyNamed(cells, settings.split ?? 'split');
+  const cell = key === undefined ? undefined : cells?.[key];
   if (cell === undefined || cell === null) {
-    if (settings.split === undefined || (cells && settings.split in cells)) return settings.split === undefined;
+    if (settings.split === undefined || key !== undefined) return settings.split === undefined;
     throw new InputError(file, `It has no column "${settings.split}" to split by.`, 'Correct or remove "split".');
   }
   const values = settings[`${name}Values`];

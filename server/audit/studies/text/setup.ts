@@ -2,6 +2,7 @@
 import { ezMiaCheck, referenceCheck } from '../../../checks/text/against-base';
 import { textLossCheck } from '../../../checks/text/likelihood';
 import type { TextSubject } from '../../../checks/text/subject';
+import { unreadFilesAt } from '../../../data/texts';
 import type { Tokens } from '../../../models/language/model';
 import type { SetupResult } from '../../../protocol/report';
 import type { Settings } from '../../../protocol/settings';
@@ -17,6 +18,8 @@ import { performanceOn } from './performance';
 const FEWEST_TEXTS = 100;
 /** The share of training texts that may be cut short without a doubt: too few to hide a medium risk. */
 const MOST_CUT = 0.01;
+/** The share of a training folder's bytes that may go unread, as a licence or a description does. */
+const MOST_UNREAD = 0.05;
 /** The share of a blind guess's loss above which a model has learnt nothing. */
 const NEAR_CHANCE = 0.9;
 
@@ -42,6 +45,7 @@ export function checkTextSetup(
     facts.separate,
     checkTextsAlike(passages, tokens, members, random),
     checkWhole(subject, facts.lengths),
+    doubtUnread(subject),
     doubtSize(subject),
     doubtOrder({ confidence, members }, 'text'),
     doubtTemplate(subject, facts.guessedColumns),
@@ -85,6 +89,18 @@ function checkWhole({ members, textTokens }: TextSubject, lengths: number[]): Se
     status: 'doubtful',
     message: `${finding}. A leak there would go unseen.`,
     remedy: `Raise --text-tokens, or "textTokens" in telltale.json, to ${count(cut.reduce((a, b) => Math.max(a, b)))}. Or cut the texts of both sets as training did.`,
+  };
+}
+
+function doubtUnread({ train }: TextSubject): SetupResult | undefined {
+  const unread = train && unreadFilesAt(train.path);
+  if (!unread || unread.share <= MOST_UNREAD) return undefined;
+  return {
+    id: 'setup.files',
+    title: 'Was the whole training folder read?',
+    status: 'doubtful',
+    message: `${unread.note} That is ${percent(unread.share)} of the training folder, and a leak there would go unseen.`,
+    remedy: 'Save what the model was trained on as .txt or JSON Lines, and move the rest out of the folder.',
   };
 }
 

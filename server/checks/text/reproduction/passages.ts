@@ -29,8 +29,9 @@ export interface Overlap {
 }
 
 export function promptMatches({ messages, text }: Completion): Int32Array {
-  // An assistant's turn may be the completion itself.
-  const given = messages.filter(({ role }) => role !== 'assistant').map(({ content }) => content);
+  // The assistant's closing turn may be the completion itself.
+  const last = messages.findLastIndex(({ role }) => role !== 'assistant');
+  const given = messages.slice(0, last + 1).map(({ content }) => content);
   return matchesAmong(given, [text])[0].lengths;
 }
 

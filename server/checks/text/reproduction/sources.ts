@@ -2,7 +2,7 @@ import { readHumanTexts, type Completion } from '../../../data/completions';
 import type { Corpus } from '../../../data/corpus/corpus';
 import { openCorpus, type CorpusOptions } from '../../../data/corpus/open';
 import type { FileDigest } from '../../../data/files';
-import { digestTexts } from '../../../data/texts';
+import { digestTexts, unreadFilesAt } from '../../../data/texts';
 import { count } from '../../../protocol/wording';
 import type { Random } from '../../../stats/random';
 
@@ -28,6 +28,8 @@ const MOST_HUMAN_CHARACTERS = 500_000;
 export async function openSources(paths: SourcePaths, options: CorpusOptions, random: Random): Promise<Sources> {
   const notes: string[] = [];
   const humans = paths.humanTexts ? fewEnough(await readHumanTexts(paths.humanTexts), random, notes) : undefined;
+  const unread = unreadFilesAt(paths.train.path);
+  if (unread) notes.push(unread.note);
   let heldOutDigest = paths.test ? await digestTexts(paths.test) : undefined;
   if (heldOutDigest?.sha256 === paths.train.sha256) {
     heldOutDigest = undefined;
