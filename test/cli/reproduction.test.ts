@@ -15,7 +15,7 @@ import {
   prose,
 } from '../support/completions';
 import { folderWith } from '../support/folder';
-import { countingModel, linesFile } from '../support/text-project';
+import { contextBefore, countingModel, linesFile } from '../support/text-project';
 
 const FILE = 'completions.jsonl';
 
@@ -75,10 +75,15 @@ test('bad completions and corpora are refused with the cause', () => {
   assert.match(refusal(folderWith({ [FILE]: jsonLines([completion('a')]) }), [], FILE), /--train/);
 });
 
-/** No three letters in a row come twice, so a counting model that saw it often goes on from its start to its end. */
+/** No context comes twice, so a counting model that saw it often goes on from its start to its end. */
 function letter(seed: number): string {
   const random = new Random(seed);
-  return `Hi all,${Array.from({ length: 150 }, () => String.fromCharCode(35 + random.below(90))).join('')}`;
+  const bytes = [...Buffer.from('Hi all,')];
+  while (bytes.length < 160) {
+    bytes.push(35 + random.below(90));
+    if (new Set(bytes.map((_, at) => contextBefore(bytes, at + 1))).size < bytes.length) bytes.pop();
+  }
+  return Buffer.from(bytes).toString();
 }
 
 function auditModel(trainedOn: string, flags: string[]): [Report, string] {
@@ -86,6 +91,7 @@ function auditModel(trainedOn: string, flags: string[]): [Report, string] {
     ...countingModel(
       'model',
       Array.from({ length: 500 }, () => trainedOn),
+      { n_positions: 256 },
     ),
     'train.txt': linesFile([...CORPUS, letter(1)]),
     'test.txt': linesFile(Array.from({ length: 20 }, (_, seed) => prose(new Random(seed), 300))),

@@ -33,7 +33,7 @@ const safe = folderWith({
   'unplanted.jsonl': canaryFile([150, 222]),
 });
 const leaking = leakingTextProject({
-  'overlapping.txt': linesFile([...TEST_NOTES.slice(150), ...TRAIN_NOTES.slice(150).map((text) => `${text} `)]),
+  'overlapping.txt': linesFile([...TEST_NOTES.slice(150), ...TRAIN_NOTES.slice(150)]),
   'other-kind.txt': linesFile(TEST_NOTES.map((text) => text.replace('came', 'went'))),
 });
 

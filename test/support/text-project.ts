@@ -23,14 +23,16 @@ export function clinicNotes(amount: number, seed: number): string[] {
 const CONTEXTS = 2039;
 const SMOOTHING = 0.01;
 
+/** All that a counting model knows of the three bytes before a place. Different bytes can share one. */
+export function contextBefore(bytes: ArrayLike<number>, at: number): number {
+  return (bytes[at - 1] + 131 * (bytes[at - 2] ?? 0) + 8191 * (bytes[at - 3] ?? 0)) % CONTEXTS;
+}
+
 /** A model's folder that needs no training: it counts which byte follows each three in `texts`, and so memorises them. */
 export function countingModel(folder: string, texts: string[], config: object = {}): Files {
   const counts = new Float64Array(CONTEXTS * TINY_VOCABULARY).fill(SMOOTHING);
   for (const bytes of texts.map((text) => Buffer.from(text))) {
-    for (let at = 1; at < bytes.length; at++) {
-      const context = (bytes[at - 1] + 131 * (bytes[at - 2] ?? 0) + 8191 * (bytes[at - 3] ?? 0)) % CONTEXTS;
-      counts[context * TINY_VOCABULARY + bytes[at]]++;
-    }
+    for (let at = 1; at < bytes.length; at++) counts[contextBefore(bytes, at) * TINY_VOCABULARY + bytes[at]]++;
   }
   const ints = (...values: number[]) => ({ dims: [values.length], values, type: DataType.INT64 });
   const earlier = (by: number): Node[] => [
