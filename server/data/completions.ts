@@ -2,8 +2,8 @@ import { InputError } from '../protocol/errors';
 import { count, plural } from '../protocol/wording';
 import { openBytes } from './files';
 import { isFolder } from './folders';
-import { forEachText } from './texts';
-import { contentOf, type Message } from './texts/columns';
+import { forEachText, type TextReading } from './texts';
+import { contentOf, UnclearColumn, type Message } from './texts/columns';
 import { forEachRecord, formatOf, type Cells } from './texts/records';
 
 export interface Prompt {
@@ -53,10 +53,16 @@ export async function readCompletions(file: string): Promise<{ completions: Comp
 }
 
 /** Laid out as completions are, or as any set of texts, which then have no prompts. */
-export async function readHumanTexts(path: string): Promise<Completion[]> {
+export async function readHumanTexts(path: string, textColumns?: string[]): Promise<Completion[]> {
   if (holdsCompletions(path)) return (await readCompletions(path)).completions;
   const texts: Completion[] = [];
-  await forEachText(path, {}, ({ text }) => texts.push({ text, messages: [] }));
+  const read = (reading: TextReading) => forEachText(path, reading, ({ text }) => texts.push({ text, messages: [] }));
+  // These come from elsewhere, so the corpus's columns serve only where their own are unclear.
+  await read({}).catch((error: unknown) => {
+    if (!(error instanceof UnclearColumn && textColumns)) throw error;
+    texts.length = 0;
+    return read({ textColumns });
+  });
   return texts;
 }
 

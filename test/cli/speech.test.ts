@@ -74,6 +74,19 @@ describe('saved transcripts', () => {
     assert.match(setupOf(withGaps(6), 'speech.speakers').message, /missing for 1 of 120 speakers/);
   });
 
+  it('heeds a member column in the training file, even below a title', () => {
+    const marked = (transcripts: Transcript[], mark: number): string[] =>
+      transcriptsCsv(transcripts)
+        .trim()
+        .split('\n')
+        .slice(1)
+        .map((line) => `${line},${mark}`);
+    const header = 'id,true_text,predicted_text,duration,member';
+    const all = ['Decoding results', header, ...marked(HEARD, 1), ...marked(crowd('o'), 0)].join('\n');
+    const report = audit({ ...transcriptsProject(), 'all.csv': all }, ['--test', 'unheard.csv'], 'all.csv');
+    assert.deepEqual([report.data.train.records, report.data.test.records], [60, 60]);
+  });
+
   it('does not take longer recordings for a leak', () => {
     const report = audit(transcriptsProject(crowd('m', { secondsPerWord: 0.7 }), crowd('n')));
     assert.equal(setupOf(report, 'alike').status, 'failed');

@@ -134,3 +134,9 @@ test('a split column is heeded however it is spelt', () => {
   const flags = ['--train', 'all.csv', '--test', 'test.txt', '--only', 'text.loss'];
   assert.equal(audit(leakingTextProject({ 'all.csv': table }), ...flags).data.train.records, TRAIN_NOTES.length);
 });
+
+test('an attack that was asked for and could not run rules out a low risk', () => {
+  const report = audit(safe, '--base', 'base', '--max-texts', '200', '--also', 'text.ez-mia.tuned');
+  assert.deepEqual(problems(report), ['setup.text.ez-mia.tuned doubtful']);
+  assert.match(report.setup.at(-1).remedy, /--domain-texts/);
+});

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { readCanaries } from '../../server/checks/text/canary-file';
+import { readHumanTexts } from '../../server/data/completions';
 import { forEachText } from '../../server/data/texts';
 import { jsonLines } from '../support/completions';
 import { folderWith, type Files } from '../support/folder';
@@ -44,4 +45,10 @@ test('canaries must share a pattern, though the secret may come second', async (
   );
   assert.equal((await canaries((at) => `PIN: ${at}`)).length, 200);
   assert.equal((await canaries((at) => `Password: ${(at * 7919 + 1e6).toString(36)}`)).length, 200);
+});
+
+test('human-written texts take the named columns only where their own are unclear', async () => {
+  const folder = folderWith({ 'unclear.csv': 'title,body\nA title,A body', 'clear.csv': 'text\nA text' });
+  const first = async (name: string) => (await readHumanTexts(join(folder, name), ['body']))[0].text;
+  assert.deepEqual([await first('unclear.csv'), await first('clear.csv')], ['A body', 'A text']);
 });

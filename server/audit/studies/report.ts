@@ -1,6 +1,6 @@
 import type { FileDigest } from '../../data/files';
 import { portablePath, withPaths } from '../../project/paths';
-import type { Report } from '../../protocol/report';
+import type { Report, SetupResult } from '../../protocol/report';
 import { nounOf } from '../../protocol/wording';
 import { runtimeVersion } from '../../runtime/ort';
 import type { Results } from '../examination';
@@ -10,6 +10,7 @@ import { galleriesOf, withGalleries } from '../findings/personal';
 import { measureSlices, unmeasuredSlices } from '../findings/slices';
 import { verdictOf } from '../findings/verdict';
 import { studyScoresCsv } from '../output/scores-csv';
+import { isRequested } from '../plan';
 import { VERSION, type Basis } from '../report';
 import { doubtsOf, type Outcome } from '../run-check';
 import type { StudiedSet, Study } from './study';
@@ -28,7 +29,7 @@ export async function studyResults(basis: StudyBasis, outcomes: Outcome[], provi
   const attacks = measureAttacks(outcomes, members, policy);
   const slices = measureSlices(groupings, attacks, members, policy);
   const checks = outcomes.map((outcome) => checkResult(outcome, attacks));
-  const setup = [...study.setup, ...outcomes.flatMap(doubtsOf)];
+  const setup = [...study.setup, ...outcomes.flatMap(doubtsOf), ...doubtsOfRefused(outcomes, settings)];
   const unchecked = unmeasuredSlices(groupings, members);
   const report: Report = {
     schemaVersion: 1,
@@ -75,4 +76,14 @@ export async function studyResults(basis: StudyBasis, outcomes: Outcome[], provi
     scores: provisional ? '' : studyScoresCsv(study.records, attacks),
     outcomes,
   };
+}
+
+/** Whoever asked for a deeper attack should not be told "low" without it. */
+function doubtsOfRefused(outcomes: Outcome[], settings: StudyBasis['settings']): SetupResult[] {
+  return outcomes.flatMap((outcome): SetupResult[] => {
+    const { id, title, optIn } = outcome.check;
+    if (outcome.status !== 'skipped' || !optIn || !isRequested(outcome.check, settings)) return [];
+    const message = `“${title}” was asked for, and could not run.`;
+    return [{ id: `setup.${id}`, title, status: 'doubtful', message, remedy: outcome.reason }];
+  });
 }

@@ -31,16 +31,24 @@ const WANTED: Partial<Record<Role, string>> = {
 
 export const FRAMES_PER_SECOND = 100;
 const HEAD_BYTES = 16_384;
+/** A title may stand above the header. */
+const HEAD_LINES = 6;
 
 export interface TableOptions extends Pick<TranscriptsFile, 'columns' | 'framesPerSecond'> {
   slices?: string[];
 }
 
-/** Goes by the names in the first line of delimited text or JSON Lines. */
+/** Goes by the names in the first lines of delimited text or JSON Lines. */
 export function looksLikeTranscripts(file: string): boolean {
   if (!/\.(?:csv|tsv|jsonl?|ndjson)(?:\.gz)?$/i.test(file)) return false;
   const head = new TextDecoder().decode(openBytes(file).read(0, HEAD_BYTES)).replaceAll('\0', '');
-  const [line] = head.trimStart().split(/[\r\n]/);
+  return head
+    .trimStart()
+    .split(/[\r\n]+/, HEAD_LINES)
+    .some(namesTranscripts);
+}
+
+function namesTranscripts(line: string): boolean {
   const names = (line.startsWith('{') ? (line.match(/"[^"]*"(?=\s*:)/g) ?? []) : line.split(/[,;|\t]/)).map(looseName);
   const has = (role: Role): boolean => USUAL_NAMES[role].split(' ').some((name) => names.includes(name));
   // A text classifier's saved predictions have a text and a prediction too.

@@ -134,7 +134,7 @@ async function divide<Said>(
           : new InputError(files[0], 'It has no columns to slice by.', 'Remove "slices", or use a table.');
       }
       const fields = source?.fields ?? [];
-      const implied = train === test && settings.split === undefined && memberSplit(fields);
+      const implied = settings.split === undefined && memberSplit(fields);
       const splitter = new Splitter({ ...settings, ...found, ...implied }, ask);
       const division = await (train === test
         ? splitter.divideShared(files[0], fields, set, true)

@@ -27,7 +27,9 @@ const MOST_HUMAN_CHARACTERS = 500_000;
 
 export async function openSources(paths: SourcePaths, options: CorpusOptions, random: Random): Promise<Sources> {
   const notes: string[] = [];
-  const humans = paths.humanTexts ? fewEnough(await readHumanTexts(paths.humanTexts), random, notes) : undefined;
+  const humans = paths.humanTexts
+    ? fewEnough(await readHumanTexts(paths.humanTexts, options.textColumns), random, notes)
+    : undefined;
   const unread = unreadFilesAt(paths.train.path);
   if (unread) notes.push(unread.note);
   let heldOutDigest = paths.test ? await digestTexts(paths.test) : undefined;
