@@ -118,6 +118,10 @@ test('a base that cannot be compared is refused', () => {
   assert.match(refusal(folder, [...CPU, '--base', 'base'], 'model'), /Its tokenizer differs/);
 });
 
+test('a missing file that only a late check reads is refused at once', () => {
+  assert.match(refusal(leaking, [...CPU, '--prompts', 'mislaid.txt'], 'model'), /mislaid\.txt/);
+});
+
 test('a training folder that was only partly read rules out a low risk', () => {
   const folder = leakingTextProject({
     'notes/a.json': JSON.stringify(TRAIN_NOTES.map((text) => ({ text }))),

@@ -63,7 +63,8 @@ function forEachTableRow(file: string, bytes: Bytes, visit: Visit): Promise<void
       visit(Object.fromEntries(names.map((name, at) => [name, row[at]])), line);
     else {
       const problem = `Line ${count(line)} has ${count(row.length)} cells, and the header has ${count(names.length)}.`;
-      throw new InputError(file, problem, 'Put each text in double quotes, or save the texts as .txt or JSON Lines.');
+      const remedy = 'Start the file with its header and put each text in double quotes, or use .txt or JSON Lines.';
+      throw new InputError(file, problem, remedy);
     }
   });
 }

@@ -1,6 +1,7 @@
 import { readCanaries } from '../../../checks/text/canary-file';
 import type { TextSubject } from '../../../checks/text/subject';
-import type { StoredText, TextsRead } from '../../../data/texts';
+import { requireFile } from '../../../data/files';
+import { textFilesAt, type StoredText, type TextsRead } from '../../../data/texts';
 import type { LanguageModel, TokenScores } from '../../../models/language/model';
 import { portablePath } from '../../../project/paths';
 import { InputError } from '../../../protocol/errors';
@@ -29,6 +30,8 @@ type Sets = Awaited<ReturnType<TextSets['both']>>;
 export async function openTextStudy(opening: StudyOpening): Promise<Study<TextSubject>> {
   const { request, settings } = opening;
   const runsAny = (checks: typeof CORPUS_CHECKS): boolean => checks.some((check) => !whyLeftOut(check, settings));
+  const readLater = [settings.prompts, settings.domainTexts, settings.humanTexts].filter((path) => path !== undefined);
+  readLater.flatMap(textFilesAt).forEach(requireFile);
   const reader = new TextSets(opening);
   const sets = runsAny(MEMBERSHIP_CHECKS) ? await reader.both() : undefined;
   const train = sets?.train ?? (runsAny(CORPUS_CHECKS) ? await reader.corpus() : undefined);

@@ -67,7 +67,7 @@ export async function generate(
   } while (completions.length < queue.length && performance.now() < deadline);
 
   const notes = [
-    `The model completed ${settings.prompts ? 'your' : 'everyday'} prompts with up to ${count(completionTokens)} tokens, at temperature ${temperature}.`,
+    `The model completed ${settings.prompts ? 'your' : 'everyday'} prompts with up to ${count(completionTokens)} tokens, as far as its context allows, at temperature ${temperature}.`,
     prompts.length < given.length && `Its chat template refused ${plural(given.length - prompts.length, 'prompt')}.`,
     !isRequested && `This was a quick run, and a full one finds more. ${IN_FULL}`,
   ];
