@@ -48,7 +48,8 @@ def transcribe(source: Path, files: list[str]) -> list[str]:
         sound = resample_poly(samples / 32768, RATE // common, rate // common)
         with torch.no_grad():
             logits = model(processor(sound, sampling_rate=RATE, return_tensors="pt").input_values).logits
-        texts.append(processor.batch_decode(logits.argmax(-1))[0])
+        # Only the words count, and this decoder can leave two spaces between them.
+        texts.append(" ".join(processor.batch_decode(logits.argmax(-1))[0].split()))
     return texts
 
 
