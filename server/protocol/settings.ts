@@ -2,17 +2,21 @@ import * as z from 'zod';
 import { OffsetRule, Recipe, Statistic } from './recipe';
 import { RuleSettings } from './rules';
 import { CHECKPOINT_SETTINGS } from './settings/checkpoint';
+import { COVERAGE_SETTINGS } from './settings/coverage';
 import { DATA_SETTINGS } from './settings/data';
 import { DIFFUSION_SETTINGS } from './settings/diffusion';
 import { FEATURE_INVERSION_SETTINGS } from './settings/features';
 import { FOREST_SETTINGS } from './settings/forest';
 import { GRADIENT_INVERSION_SETTINGS } from './settings/gradients';
+import { PRIVATE_TRAINING_SETTINGS } from './settings/private-training';
+import { PROTECTION_SETTINGS } from './settings/protection';
 import { SERVED_SETTINGS } from './settings/served';
 import { STRUCTURE_SETTINGS } from './settings/structure';
 import { REPRODUCTION_SETTINGS } from './settings/reproduction';
 import { SPEECH_SETTINGS } from './settings/speech';
 import { TEXT_SETTINGS } from './settings/text';
 import { TUNING_SETTINGS } from './settings/tuning';
+import { UNLEARNING_SETTINGS } from './settings/unlearning';
 import { pathSetting } from './settings/paths';
 
 export const SETTINGS_FILE = 'telltale.json';
@@ -134,6 +138,10 @@ export const Settings = z
     ...TUNING_SETTINGS,
     ...REPRODUCTION_SETTINGS,
     ...SPEECH_SETTINGS,
+    ...PROTECTION_SETTINGS,
+    ...PRIVATE_TRAINING_SETTINGS,
+    ...UNLEARNING_SETTINGS,
+    ...COVERAGE_SETTINGS,
     also: z
       .array(z.string())
       .describe('Checks to run in full beside the usual ones, such as "reconstruction.gradients".'),
