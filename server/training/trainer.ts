@@ -104,6 +104,11 @@ export class Trainer {
     return Object.fromEntries(this.architecture.parameters.map(({ name }) => [name, this.state[name]]));
   }
 
+  /** Changes parameters in the midst of training, and keeps the optimiser's state. */
+  set(parameters: Feeds): void {
+    Object.assign(this.state, parameters);
+  }
+
   async release(): Promise<void> {
     await Promise.all([...this.steppers.values(), this.predictor].map((runner) => runner.release()));
   }
