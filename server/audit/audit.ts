@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { digestFile } from '../data/files';
 import { rememberSettings } from '../project/settings-file';
+import { InputError } from '../protocol/errors';
 import { weightsIn } from '../protocol/model-folder';
 import { STORE_FOLDER } from '../protocol/report';
 import type { AuditRequest, Findings } from '../protocol/worker';
@@ -45,6 +46,10 @@ export async function audit(
   const { out, includeRecords } = request;
   const project = openProject(request);
   const study = await studyOf(request.checkpoint, project.settings);
+  if (study && (project.settings.forget ?? project.settings.forgetRows)) {
+    const problem = 'Unlearning can be audited only in classifiers and regressors.';
+    throw new InputError(request.checkpoint, problem, 'Remove "forget", or name the forget set as "train".');
+  }
   if (study) claimDestination(request, project);
   const { report, exposed, scores, outcomes } = await (study ?? examineModel)(request, project, listener);
   const files = {
@@ -147,7 +152,9 @@ async function prepare(
   const started = new Date();
   const random = new Random(settings.seed);
   const store = join(project.folder, STORE_FOLDER);
-  const digests = await Promise.all([...new Set([...sets.train.files, ...sets.test.files])].map(digestFile));
+  const digests = await Promise.all(
+    [...new Set([...sets.train.files, ...sets.test.files, ...(sets.forget?.files ?? [])])].map(digestFile),
+  );
   const target = await subject.target(sets, {
     settings,
     random,

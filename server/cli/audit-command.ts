@@ -18,6 +18,7 @@ import { speechOptions } from './flags/speech';
 import { structureOptions } from './flags/structure';
 import { textOptions } from './flags/text';
 import { tuningOptions } from './flags/tuning';
+import { forgetOptions } from './flags/unlearning';
 import { commaList, numberIn } from './flags/parsers';
 import { commonOptions, feedingOptions, requestOf, type CommonOptions } from './options';
 import { summaryOf } from './summary';
@@ -82,6 +83,7 @@ export function addAuditCommand(program: Command): void {
     tuningOptions,
     reproductionOptions,
     speechOptions,
+    forgetOptions,
     commonOptions,
   ];
   for (const option of groups.flatMap((group) => group())) command.addOption(option);

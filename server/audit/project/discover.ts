@@ -22,6 +22,11 @@ const QUESTIONS = {
   test: { title: 'Which file holds records that the model never saw?', what: 'held-out data', flag: 'test' },
   trainLabels: { title: 'Which file holds the training labels?', what: 'training labels', flag: 'train-labels' },
   testLabels: { title: 'Which file holds the held-out labels?', what: 'held-out labels', flag: 'test-labels' },
+  forgetLabels: {
+    title: 'Which file holds the labels of the forget set?',
+    what: 'forgotten labels',
+    flag: 'forget-labels',
+  },
 };
 
 /** No file nearby could be the one wanted. */

@@ -75,6 +75,9 @@ function overlay(below: FullSettings, layer: Settings): FullSettings {
     ...(replaces('train') && { trainLabels: undefined, ...NO_SPLIT }),
     ...(replaces('train') && below.test === below.train && { test: undefined, testSheet: undefined }),
     ...(replaces('test') && { testLabels: undefined, testSheet: undefined }),
+    // Either way of naming a forget set replaces the other.
+    ...((given.forget ?? given.forgetRows) && { forget: undefined, forgetRows: undefined }),
+    ...(given.forget && below.forget && given.forget !== below.forget && { forgetLabels: undefined }),
     ...given,
     policy: {
       high: { ...below.policy.high, ...given.policy?.high },

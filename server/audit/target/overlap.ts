@@ -15,7 +15,7 @@ export interface Overlap {
 
 export const HEAVY_OVERLAP = 0.2;
 /** Where records repeat more often than this by nature, dropping the shared ones would skew the held-out set. */
-const RARE_REPEATS = 0.01;
+export const RARE_REPEATS = 0.01;
 
 /** Tables with few columns repeat records by chance, as often between the sets as within one. Only more counts. */
 export function findOverlap(train: Float64Array, test: Float64Array): Overlap {

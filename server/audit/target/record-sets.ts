@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { fieldNamed, namesRows, selectRows, type Field, type Source } from '../../data/field';
+import { readSource } from '../../data/source';
 import { mayBeSplit, splitColumns } from '../../data/split';
 import { textField } from '../../data/values';
 import { bindAlike, bindInputs, needsColumn, type Slot } from '../../models/binding';
@@ -29,10 +30,14 @@ export interface RecordSet {
 export interface RecordSets {
   train: RecordSet;
   test: RecordSet;
+  /** The file that "forget" names. `forgetSetOf` matches it to the others. */
+  forget?: RecordSet;
   /** What was found or answered, beyond the settings given. */
   found: Omit<Settings, 'policy'>;
   notes: string[];
 }
+
+type Role = SetName | 'forget';
 
 interface Labelled {
   data: Source;
@@ -68,20 +73,20 @@ export async function loadRecordSets(
           : parts.find(({ part }) => part === trainSource.part),
       );
   const isShared = !isAlone && trainSource === testSource;
-  const labelFiles: Partial<Record<SetName, string>> = {};
+  const labelFiles: Partial<Record<Role, string>> = {};
 
-  async function labelsApart(role: SetName, source: Source): Promise<Source | undefined> {
+  async function labelsApart(role: Role, source: Source): Promise<Source | undefined> {
     const setting = `${role}Labels` as const;
-    const given = settings[setting] ?? (isShared ? labelFiles.train : undefined);
+    const given = settings[setting] ?? (isShared && role === 'test' ? labelFiles.train : undefined);
     const hasClasses = source.fields.some(({ classes }) => (classes?.length ?? 0) > 1);
     const beside = given ? [given] : hasClasses ? [] : discovery.labelsBeside(source.file);
     const isUnlabelled = !source.kind.endsWith('table') && source.fields.filter(({ isIndex }) => !isIndex).length === 1;
     if (beside.length === 0 && !isUnlabelled) return undefined;
     const file = (labelFiles[role] = await discovery.settle(setting, beside));
-    return alignLabels(source, await sheets.readLabels(file, role));
+    return alignLabels(source, await sheets.readLabels(file, role === 'test' ? role : 'train'));
   }
 
-  async function withLabels(role: SetName, whole: Source, known: Settings['label']): Promise<Labelled> {
+  async function withLabels(role: Role, whole: Source, known: Settings['label']): Promise<Labelled> {
     const wholeApart = await labelsApart(role, whole);
     const all = [...whole.fields, ...(wholeApart?.fields ?? [])];
     const features =
@@ -89,13 +94,19 @@ export async function loadRecordSets(
         ? all.filter((field) => mayBeSplit(field) && needsColumn(model, settings, all, field))
         : [];
     const fields = all.filter((field) => !features.includes(field));
-    const division = isShared
-      ? await splitter.divideShared(whole.file, fields, role, !settings.test)
-      : await splitter.divideOwn(fields, role);
+    const division =
+      role === 'forget'
+        ? undefined
+        : isShared
+          ? await splitter.divideShared(whole.file, fields, role, !settings.test)
+          : await splitter.divideOwn(fields, role);
     const [source, apart] = [narrowed(whole, division), wholeApart && narrowed(wholeApart, division)];
     const holder = apart ?? source;
-    if (role === 'test' && !apart && lacksColumn(source, trainSource, known)) {
-      const remedy = 'Held-out records need their true answers: use a labelled split that training never saw.';
+    if (role !== 'train' && !apart && lacksColumn(source, trainSource, known)) {
+      const remedy =
+        role === 'forget'
+          ? 'Save the forget set with the columns of the training data.'
+          : 'Held-out records need their true answers: use a labelled split that training never saw.';
       throw new InputError(source.file, `It has no column "${known}".`, remedy);
     }
     const plain =
@@ -121,11 +132,15 @@ export async function loadRecordSets(
   const test = isAlone
     ? train
     : await withLabels('test', testSource, sameKind || testSource.kind === 'table' ? train.label : undefined);
+  const forgetSource = settings.forget && !isAlone ? await readSource(settings.forget) : undefined;
+  const isAlike = forgetSource?.kind === trainSource.kind || forgetSource?.kind === 'table';
+  const forget = forgetSource && (await withLabels('forget', forgetSource, isAlike ? train.label : undefined));
   const { slots, answer } = await bindInputs(model, train.data, settings, ask);
   const found: Settings = {
     train: trainFile,
     ...(!isAlone && { test: testFile, testLabels: test.apart?.file }),
     trainLabels: train.apart?.file,
+    forgetLabels: forget?.apart?.file,
     label: train.label,
     features: answer,
     script: discovery.script,
@@ -139,11 +154,12 @@ export async function loadRecordSets(
   return {
     train: recordSet(train, slots),
     test: recordSet(test, bindAlike(slots, train.data, test.data)),
+    forget: forget && recordSet(forget, bindAlike(slots, train.data, forget.data)),
     found: Object.fromEntries(
       Object.entries(found).filter(([name, value]) => value !== undefined && !settings[name as keyof Settings]),
     ),
     notes: [
-      ...new Set([...train.notes, ...test.notes]),
+      ...new Set([...train.notes, ...test.notes, ...(forget?.notes ?? [])]),
       ...(unfed.length > 0 ? [`Not fed to the model: ${quoted(unfed, 30)}.`] : []),
     ],
   };

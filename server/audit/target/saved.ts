@@ -11,6 +11,7 @@ import type { OnnxModel } from '../../models/onnx-model';
 import type { SavedOutputs, SavedSet } from '../../models/saved/read';
 import { InputError } from '../../protocol/errors';
 import { doubtHardAnswers, doubtHeldOutLabels, doubtUnseenOverlap, LOSSES_ALONE } from '../setup/answers-only';
+import { withOutputs } from './forget-set';
 import type { RecordSet, RecordSets } from './record-sets';
 import { tally } from './repeats';
 import { drawSamples, hasFeatures, joined, type Sample, type Target, type TargetOptions } from './target';
@@ -58,7 +59,7 @@ function savedTarget(model: OnnxModel, saved: SavedOutputs, sets: RecordSets, op
     throw new InputError(saved.train.files[0], `It has ${width} values a record.`, 'Give one loss for each record.');
   const hasRecords = hasFeatures(sets.train);
   const prints = hasRecords ? undefined : printsOf(saved);
-  const { train, test, statistics, overlap, notes } = drawSamples(sets, options, prints?.values);
+  const { train, test, forget, statistics, overlap, notes } = drawSamples(sets, options, prints?.values);
 
   const key = areLosses ? NO_ANSWERS : answerKey(train.labels, model, width, settings);
   const reading: Reading = { file: train.files[0], task: key.task, width, kind: settings.output };
@@ -89,6 +90,7 @@ function savedTarget(model: OnnxModel, saved: SavedOutputs, sets: RecordSets, op
     model,
     train,
     test,
+    forget: forget && withOutputs(forget, { ...reading, kind }, key, outputsOf(saved.train, forget)),
     key,
     outputKind: kind,
     predictions,

@@ -6,6 +6,7 @@ import { RequestFailure } from '../../models/served/connection';
 import type { Endpoint } from '../../models/served/endpoint';
 import { checkAnswered, failureNote, type Attendance } from '../setup/answered';
 import { doubtHardAnswers } from '../setup/answers-only';
+import { withOutputs } from './forget-set';
 import type { RecordSets } from './record-sets';
 import { drawSamples, joined, type Sample, type Target, type TargetOptions } from './target';
 
@@ -27,7 +28,7 @@ export async function servedTarget(
   options: TargetOptions,
 ): Promise<Target> {
   const { settings, random, progress } = options;
-  const { train, test, statistics, overlap, notes } = drawSamples(sets, options);
+  const { train, test, forget, statistics, overlap, notes } = drawSamples(sets, options);
   const candidates = candidatesOf(train.slots, statistics, settings);
 
   const probes = random
@@ -44,7 +45,7 @@ export async function servedTarget(
   const key = answerKey(train.labels, model, width, settings);
   const reading: Reading = { file: model.file, task: key.task, width, kind: settings.output };
   // A bad label should stop the audit before all the records have been sent.
-  for (const { labels, rows } of [train, test]) key.read(labels, rows);
+  for (const { labels, rows } of [train, test, ...(forget ? [forget] : [])]) key.read(labels, rows);
 
   const ask = async (
     set: Sample,
@@ -89,7 +90,7 @@ export async function servedTarget(
     random.fork('preprocessing'),
   );
 
-  const total = train.rows.length + test.rows.length;
+  const total = train.rows.length + test.rows.length + (forget?.rows.length ?? 0);
   const askAll = async (set: Sample, before: number): Promise<Answered> => {
     const answered = await ask(set, set.rows, preprocessing.chosen, (done) =>
       progress('Asking the endpoint', 0.3 + (0.7 * (before + done)) / total),
@@ -99,11 +100,13 @@ export async function servedTarget(
   };
   const [inside, outside] = [await askAll(train, 0), await askAll(test, train.rows.length)];
   const { predictions, kind } = read(inside, outside);
+  const forgotten = forget && (await askAll(forget, total - forget.rows.length));
   const { origin, pathname } = endpoint.address.predict;
   return {
     model: { ...model, outputName: endpoint.outputName || 'predictions' },
     train: { ...train, rows: inside.rows },
     test: { ...test, rows: outside.rows },
+    forget: forgotten && withOutputs({ ...forget, rows: forgotten.rows }, { ...reading, kind }, key, forgotten.outputs),
     key,
     outputKind: kind,
     predictions,
@@ -114,7 +117,9 @@ export async function servedTarget(
       `The answers came from ${origin}${pathname}.`,
       ...notes,
       ...key.notes,
-      ...[inside, outside].filter(({ failures }) => failures.length > 0).map(failureNote),
+      ...[inside, outside, ...(forgotten ? [forgotten] : [])]
+        .filter(({ failures }) => failures.length > 0)
+        .map(failureNote),
       'No record is explained: that would send the endpoint hundreds of altered copies of each.',
     ],
     predictWith,

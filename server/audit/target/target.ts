@@ -17,6 +17,7 @@ import type { DeviceMemory } from '../../runtime/device-memory';
 import type { Engine } from '../../runtime/engine';
 import { indices, type Random } from '../../stats/random';
 import type { FullSettings } from '../project/project';
+import { forgetSetOf, without, withOutputs, type ForgetSet, type Forgotten } from './forget-set';
 import { findOverlap, type Overlap } from './overlap';
 import type { RecordSet, RecordSets } from './record-sets';
 import { withoutCopies } from './repeats';
@@ -31,6 +32,8 @@ export interface Target {
   model: OnnxModel;
   train: Sample;
   test: Sample;
+  /** Its records are among the `rows` of neither. */
+  forget?: Forgotten;
   key: AnswerKey;
   outputKind: OutputKind;
   predictions: Predictions;
@@ -65,7 +68,7 @@ export async function prepareTarget(
   sets: RecordSets,
   { settings, random, memory, progress }: TargetOptions,
 ): Promise<Target> {
-  const { train, test, statistics, overlap, notes } = drawSamples(sets, { settings, random });
+  const { train, test, forget, statistics, overlap, notes } = drawSamples(sets, { settings, random });
   const predictor = await Predictor.start(model.file, engine, train.slots);
   const key = answerKey(train.labels, model, predictor.width, settings);
   const answers = joined(key.read(train.labels, train.rows), key.read(test.labels, test.rows));
@@ -98,7 +101,7 @@ export async function prepareTarget(
     random.fork('preprocessing'),
   );
 
-  const total = train.rows.length + test.rows.length;
+  const total = train.rows.length + test.rows.length + (forget?.rows.length ?? 0);
   const outputsFor = async (sample: Sample, before: number): Promise<Float64Array> => {
     const outputs = await predictor.outputs(sample.slots, sample.rows, preprocessing.chosen, (done) =>
       progress('Running the model', 0.3 + (0.7 * (before + done)) / total),
@@ -109,9 +112,25 @@ export async function prepareTarget(
   };
   const outputs = joined(await outputsFor(train, 0), await outputsFor(test, train.rows.length));
   const { predictions, kind: outputKind } = interpret(reading, outputs, answers, train.rows.length);
+  const forgotten =
+    forget &&
+    withOutputs(forget, { ...reading, kind: outputKind }, key, await outputsFor(forget, total - forget.rows.length));
 
   notes.push(...key.notes, ...rebuildingNotes(model.origin));
-  return { model, train, test, key, outputKind, predictions, preprocessing, statistics, overlap, notes, predictWith };
+  return {
+    model,
+    train,
+    test,
+    forget: forgotten,
+    key,
+    outputKind,
+    predictions,
+    preprocessing,
+    statistics,
+    overlap,
+    notes,
+    predictWith,
+  };
 }
 
 /** Chooses the records to audit. `prints` tell records apart where their features are not at hand. */
@@ -119,11 +138,12 @@ export function drawSamples(
   sets: RecordSets,
   { settings, random }: Pick<TargetOptions, 'settings' | 'random'>,
   prints?: Float64Array[],
-): Pick<Target, 'train' | 'test' | 'statistics' | 'overlap' | 'notes'> {
+): Pick<Target, 'train' | 'test' | 'statistics' | 'overlap' | 'notes'> & { forget: ForgetSet | undefined } {
   const surveys = [sets.train, sets.test].map(({ slots }) => survey(featuresOf(slots)));
   const [fingerprints, heldOut] = prints ?? surveys.map((one) => one.fingerprints);
   const overlap = findOverlap(fingerprints, heldOut);
-  const notes = [...sets.notes];
+  const forget = forgetSetOf(sets, settings, fingerprints, heldOut);
+  const notes = [...sets.notes, ...(forget?.notes ?? [])];
   const draw = (name: string, set: RecordSet, usable: Uint32Array, own: Float64Array, other: Float64Array): Sample => {
     const note = (text: string): number => notes.push(`${basename(set.files[0])}: ${text}`);
     const distinct = withoutCopies(usable, own, other);
@@ -137,10 +157,16 @@ export function drawSamples(
       note(`${count(rows.length)} of ${count(distinct.length)} records were drawn at random.`);
     return { ...set, rows };
   };
-  const train = draw('train', sets.train, indices(sets.train.records), fingerprints, heldOut);
-  const test = draw('test', sets.test, overlap.usable, heldOut, fingerprints);
+  const train = draw(
+    'train',
+    sets.train,
+    without(indices(sets.train.records), forget?.trainRows),
+    fingerprints,
+    heldOut,
+  );
+  const test = draw('test', sets.test, without(overlap.usable, forget?.testRows), heldOut, fingerprints);
 
-  return { train, test, statistics: surveys[0].statistics, overlap, notes };
+  return { train, test, forget, statistics: surveys[0].statistics, overlap, notes };
 }
 
 /** Saved predictions may come without the records. Their one slot then holds no values, and only counts the rows. */
