@@ -1,3 +1,4 @@
+import type { Compared } from './comparison';
 import type { Explanation, ExplanationKey } from './explanation';
 import type { ImportedReport } from './imported';
 import type { ExposedRecords, Gallery, Report, TextSpan } from './report';
@@ -17,6 +18,11 @@ export interface PageContent {
 /** An exported file may carry this in place of a PageContent. */
 export interface ImportedContent {
   imported: ImportedReport;
+}
+
+/** Or this. */
+export interface ComparedContent {
+  compared: Compared;
 }
 
 /** Sent by the host, after the page has said that it is ready. */

@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { EMBEDDED_CONTENT_ID, type ImportedContent, type PageContent } from '../../protocol/page';
+import { EMBEDDED_CONTENT_ID, type ComparedContent, type ImportedContent, type PageContent } from '../../protocol/page';
 
 /** One file that needs nothing else, and whose policy lets it reach nothing else. */
-export function reportHtml(content: PageContent | ImportedContent): string {
+export function reportHtml(content: PageContent | ImportedContent | ComparedContent): string {
   const nonce = randomBytes(16).toString('hex');
   const bundle = (name: string): string => readFileSync(join(__dirname, name), 'utf8');
   const allowed = `script-src 'nonce-${nonce}'; style-src 'nonce-${nonce}'; img-src data:`;
@@ -17,7 +17,7 @@ export function reportHtml(content: PageContent | ImportedContent): string {
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; base-uri 'none'; form-action 'none'; ${allowed}">
 <meta property="csp-nonce" content="${nonce}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${'imported' in content ? 'SACRO-ML' : 'Telltale'} report</title>
+<title>${'imported' in content ? 'SACRO-ML' : 'Telltale'} ${'compared' in content ? 'comparison' : 'report'}</title>
 <style nonce="${nonce}">${bundle('webview.css')}</style>
 </head>
 <body>
