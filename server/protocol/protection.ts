@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { UNLEARNING_SETTINGS } from './settings/unlearning';
 
 export const ProtectionMethod = z.enum(['suppress', 'dp-sgd', 'unlearn']);
 export type ProtectionMethod = z.infer<typeof ProtectionMethod>;
@@ -21,10 +22,35 @@ export const SuppressionPlan = z.strictObject({
 });
 export type SuppressionPlan = z.infer<typeof SuppressionPlan>;
 
+export const UnlearningPlan = z.strictObject({ method: z.literal('unlearn'), how: UNLEARNING_SETTINGS.unlearning });
+export type UnlearningPlan = z.infer<typeof UnlearningPlan>;
+
 /** How a model was protected. It is written into the checkpoint, so it holds nothing secret and nothing from the data. */
-export const DefencePlan = z.discriminatedUnion('method', [SuppressionPlan]);
+export const DefencePlan = z.discriminatedUnion('method', [SuppressionPlan, UnlearningPlan]);
 export type DefencePlan = z.infer<typeof DefencePlan>;
 
 /** One line of what a protection did, such as "Weights pruned" and "95%". */
 export const Fact = z.object({ label: z.string(), value: z.string() });
 export type Fact = z.infer<typeof Fact>;
+
+/** The protection that a checkpoint says it went through. Unless `facts` is there, nothing but the file vouches for it. */
+export const Protection = z.object({
+  /** Loose, so that a later release's plans still open. */
+  plan: z.looseObject({ method: z.string() }),
+  summary: z.string(),
+  /** Missing where the method carries none. */
+  guarantee: z.string().optional(),
+  /** What was measured while protecting. Only the audit that follows it has these. */
+  facts: z.array(Fact).optional(),
+  /** Whose figures the report gives: the references that went through the protection, or the ordinary ones. */
+  references: z.enum(['defended', 'ordinary', 'none']),
+});
+export type Protection = z.infer<typeof Protection>;
+
+export const NO_GUARANTEE = 'It carries no guarantee: only the attacks that were run speak for it.';
+
+/** What was done and what that promises, in a few sentences. */
+export function protectionText({ summary, guarantee = NO_GUARANTEE, facts }: Protection): string {
+  const claim = 'The checkpoint says so itself, which an audit cannot confirm. The verdict does not rely on it.';
+  return [summary, guarantee, ...(facts ? [] : [claim])].join(' ');
+}

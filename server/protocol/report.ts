@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { Estimate, Evidence, Table } from './evidence';
 import { Explanation, MethodOffer } from './explanation';
+import { Protection } from './protection';
 import { Recipe } from './recipe';
 import { Severity } from './rules';
 import { Device, OutputKind, Policy, Settings } from './settings';
@@ -199,6 +200,7 @@ export const Report = z.object({
   /** The overview: key figures, the ROC of every attack, and the strongest attack's scores. */
   evidence: z.array(Evidence),
   checks: z.array(CheckResult),
+  protection: Protection.optional(),
   /** Missing with no training script, and from provisional reports. It has no part in the verdict. */
   lint: CodeFindings.optional(),
   /** Missing from provisional reports. */

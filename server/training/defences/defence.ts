@@ -23,6 +23,8 @@ export interface Lesson {
   blueprint: Blueprint;
   /** The rows of `blueprint.examples` to learn from. */
   rows: Uint32Array;
+  /** The rows that unlearning works against. */
+  forgotten?: Uint32Array;
   /** Seeded, so no source of noise that must stay secret. */
   random: Random;
   /** False for the model that will be released. */
