@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { PrivatePlan } from './settings/private-training';
 import { UNLEARNING_SETTINGS } from './settings/unlearning';
 
 export const ProtectionMethod = z.enum(['suppress', 'dp-sgd', 'unlearn']);
@@ -26,7 +27,7 @@ export const UnlearningPlan = z.strictObject({ method: z.literal('unlearn'), how
 export type UnlearningPlan = z.infer<typeof UnlearningPlan>;
 
 /** How a model was protected. It is written into the checkpoint, so it holds nothing secret and nothing from the data. */
-export const DefencePlan = z.discriminatedUnion('method', [SuppressionPlan, UnlearningPlan]);
+export const DefencePlan = z.discriminatedUnion('method', [PrivatePlan, SuppressionPlan, UnlearningPlan]);
 export type DefencePlan = z.infer<typeof DefencePlan>;
 
 /** One line of what a protection did, such as "Weights pruned" and "95%". */

@@ -84,7 +84,7 @@ function withBatchGathered(b: Builder, data: string[], rows: string): Net {
 }
 
 /** The gradient of the batch's mean loss at the raw scores, times `gain`. */
-function slopeOf(b: Builder, loss: Loss, scores: string, answers: string, width: number, gain: number): string {
+export function slopeOf(b: Builder, loss: Loss, scores: string, answers: string, width: number, gain: number): string {
   const predicted =
     loss === 'squared-error' ? scores : b.op(loss === 'cross-entropy' ? 'Softmax' : 'Sigmoid', [scores]);
   const factor = loss === 'cross-entropy' ? width : loss === 'squared-error' ? 2 : 1;

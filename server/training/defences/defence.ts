@@ -12,7 +12,7 @@ export interface Defence<Plan> {
   /** In plain words. `guarantee` is left out where there is none. */
   describe(plan: Plan): { summary: string; guarantee?: string };
   /** Replaces layers that it cannot train. It must leave its own result as it is, and keep the tensors' names. */
-  adapt?(architecture: Architecture): Architecture;
+  adapt?(architecture: Architecture, hasBase: boolean): Architecture;
   /** Standardising would write the data's own means and spreads into the checkpoint, so this turns it off. */
   keepsScale?: boolean;
   train(plan: Plan, lesson: Lesson): Promise<Trained>;
