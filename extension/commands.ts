@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import type { Report } from '../server/protocol/report';
 import { nounOf } from '../server/protocol/wording';
+import { planCoverage } from './coverage';
 import { chooseFurtherChecks } from './deeper/on-request';
 import { planDeeperAudit } from './deeper/questions';
 import { copyExample } from './example';
@@ -52,11 +53,20 @@ export class Commands {
       : undefined;
   }
 
-  async reconstruct(argument: unknown): Promise<Report | undefined> {
-    const checkpoint = (await this.target(argument, 'Rebuild the training records of which checkpoint?'))?.checkpoint;
+  reconstruct(argument: unknown): Promise<Report | undefined> {
+    return this.auditWith(argument, 'Rebuild the training records of which checkpoint?', planReconstruction);
+  }
+
+  coverage(argument: unknown): Promise<Report | undefined> {
+    return this.auditWith(argument, 'Measure the coverage of which checkpoint?', planCoverage);
+  }
+
+  /** An audit with the further checks that `plan` asks the user about. */
+  private async auditWith(argument: unknown, prompt: string, plan: typeof planCoverage): Promise<Report | undefined> {
+    const checkpoint = (await this.target(argument, prompt))?.checkpoint;
     if (!checkpoint || this.refuseIfRunning(checkpoint)) return undefined;
     const latest = (await this.catalog.reportsOn(checkpoint)).find(({ state }) => state === 'readable');
-    const overrides = await planReconstruction(checkpoint, latest && (await readFindings(latest.folder)).report);
+    const overrides = await plan(checkpoint, latest && (await readFindings(latest.folder)).report);
     await saveSettingsFiles();
     return overrides && !this.refuseIfRunning(checkpoint) ? this.audits.run(checkpoint, { overrides }) : undefined;
   }

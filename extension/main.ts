@@ -31,6 +31,7 @@ export function activate(context: vscode.ExtensionContext): void {
   const handlers: Record<string, (...args: unknown[]) => unknown> = {
     'telltale.audit': (target) => commands.audit(target),
     'telltale.auditDeeper': (target) => commands.auditDeeper(target),
+    'telltale.coverage': (target) => commands.coverage(target),
     'telltale.reconstruct': (target) => commands.reconstruct(target),
     'telltale.chooseData': (target) => commands.audit(target, { chooseData: true }),
     'telltale.cancel': (target) => commands.cancel(target),

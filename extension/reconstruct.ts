@@ -34,7 +34,7 @@ const KINDS = [
   },
 ];
 
-const Layers = z.array(z.object({ name: z.string(), description: z.string() }));
+export const Layers = z.array(z.object({ name: z.string(), description: z.string() }));
 
 /** Asks what to rebuild records from. Resolves to the settings that add it to an audit, or undefined on backing out. */
 export async function planReconstruction(

@@ -5,6 +5,7 @@ import { attacksSection } from './sections/attacks';
 import { attributesSection } from './sections/attributes';
 import { checksSection } from './sections/checks';
 import { codeCard } from './sections/code';
+import { coverageSection } from './sections/coverage';
 import { explanationsSection } from './sections/explanations';
 import { methodSection } from './sections/method';
 import { overviewSection } from './sections/overview';
@@ -30,6 +31,7 @@ const SECTIONS: ((content: PageContent) => Section | Section[] | null)[] = [
   (content) => (restsOnReconstruction(content) ? null : reconstructionsSection(content)),
   structureSection,
   attributesSection,
+  coverageSection,
   setupSection,
   checksSection,
   methodSection,

@@ -1,5 +1,7 @@
 import { categoricalCheck, continuousCheck } from '../checks/attribute/checks';
 import type { Check, CheckInfo, Need } from '../checks/check';
+import { fuzzingCheck } from '../checks/coverage/fuzzing';
+import { neuronCoverageCheck } from '../checks/coverage/neurons';
 import { attackRCheck, liraCheck, offsetCheck, rmiaCheck } from '../checks/membership/calibrated/checks';
 import { entropyCheck } from '../checks/membership/entropy';
 import { lossCheck } from '../checks/membership/loss';
@@ -46,9 +48,14 @@ export const CHECKS: Check[] = [
   unnecessaryRiskCheck,
   categoricalCheck,
   continuousCheck,
+  neuronCoverageCheck,
+  fuzzingCheck,
 ];
 
 const USUAL_REFERENCES = 16;
+
+/** What runs a family of checks in the editor. */
+const COMMANDS: Partial<Record<string, string>> = { reconstruction: 'Reconstruct…', coverage: 'Measure Coverage…' };
 
 const NEEDS: Record<Need, { isMet(predictions: Predictions, settings: Settings): boolean; otherwise: string }> = {
   probabilities: {
@@ -81,7 +88,7 @@ export function planChecks(checks: Check[], predictions: Predictions, settings: 
 export function whyLeftOut(check: CheckInfo, settings: Settings): string | undefined {
   if (isRequested(check, settings)) return undefined;
   if (settings.only) return 'It was left out by "only". Add it there to run it.';
-  const command = check.id.startsWith('reconstruction.') ? 'Reconstruct…' : 'Audit Deeper…';
+  const command = COMMANDS[check.id.split('.')[0]] ?? 'Audit Deeper…';
   return check.optIn && `It runs on request. Choose ${command} in the editor, or pass --also ${check.id}.`;
 }
 

@@ -106,7 +106,7 @@ export async function runPlan(basis: Basis, planned: Step[], listener: PlanListe
       place >= 0 ? (share * (place + done)) / slow.length : Number(running.includes(check));
     // Training may have used the budget up, and what it gave must not go to waste.
     const isTimed = place >= 0 || (check.apart && check.cost === 'slow' && !check.selfTimed);
-    const stage = `${check.selfTimed ? 'Reconstructing' : check.apart ? 'Checking' : 'Attacking'}: ${check.title}`;
+    const stage = `${check.selfTimed && check.id.startsWith('reconstruction.') ? 'Reconstructing' : check.apart ? 'Checking' : 'Attacking'}: ${check.title}`;
     const outcome = await run(check, isTimed ? deadline : Infinity, (done) =>
       // These come when the bar is nearly full, and may take the longest.
       listener.progress(

@@ -8,6 +8,7 @@ import { REPORT_FILES, type Risk } from '../protocol/report';
 import { Settings } from '../protocol/settings';
 import { RISK_TITLES } from '../protocol/wording';
 import { EXIT } from './exit';
+import { coverageOptions } from './flags/coverage';
 import { diffusionOptions } from './flags/diffusion';
 import { featureOptions } from './flags/features';
 import { forestOptions } from './flags/forest';
@@ -79,6 +80,7 @@ export function addAuditCommand(program: Command): void {
     gradientOptions,
     forestOptions,
     diffusionOptions,
+    coverageOptions,
     textOptions,
     tuningOptions,
     reproductionOptions,

@@ -47,14 +47,14 @@ export function summaryOf(report: Report, page: string): string {
 }
 
 function findingsApart({ checks }: Report): string[] {
-  const apart = checks.flatMap(({ title, apart: isApart, finding }) =>
-    isApart && finding ? [{ title, ...finding }] : [],
+  const apart = checks.flatMap(({ id, title, apart: isApart, finding }) =>
+    isApart && finding ? [{ title, ...finding, isTold: finding.flagged || id.startsWith('coverage.') }] : [],
   );
   if (apart.length === 0) return [];
-  const clear = apart.filter(({ flagged }) => !flagged).map(({ title }) => title);
+  const clear = apart.filter(({ isTold }) => !isTold).map(({ title }) => title);
   return [
     'Reported apart from the verdict',
-    ...apart.filter(({ flagged }) => flagged).map(({ title, summary }) => wrapped(`${title}: ${summary}`, '  - ')),
+    ...apart.filter(({ isTold }) => isTold).map(({ title, summary }) => wrapped(`${title}: ${summary}`, '  - ')),
     ...(clear.length > 0 ? [wrapped(`Not flagged: ${clear.join(', ')}.`, '  - ')] : []),
   ];
 }

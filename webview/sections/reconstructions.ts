@@ -24,7 +24,10 @@ export function reconstructionsSection({ report, exposed }: PageContent): Sectio
     introduction:
       'Training records beside what an attacker gets back. A reconstruction counts only as far as it beats the baseline, ' +
       'which shows how close one comes without the leak.',
-    body: [checks.map((check) => drawFinding(check, galleriesOf(check))), isWithheld && leftOut()],
+    body: [
+      checks.map((check) => drawFinding(check, galleriesOf(check))),
+      isWithheld && picturesLeftOut('The reconstructions'),
+    ],
   };
 }
 
@@ -42,9 +45,9 @@ export function drawFinding(check: CheckResult, galleries: Gallery[]): Child {
   ];
 }
 
-function leftOut(): HTMLElement {
+export function picturesLeftOut(subject: string): HTMLElement {
   return banner(
-    { tone: 'neutral', symbol: 'lock', title: 'The reconstructions are left out of this report.' },
+    { tone: 'neutral', symbol: 'lock', title: `${subject} are left out of this report.` },
     editor
       ? 'Audit again to see them.'
       : [

@@ -54,7 +54,7 @@ function kindOf({ type }: Op, followsConvolution: boolean): keyof typeof TITLES 
 }
 
 /** One of `layersOf`, or any other tensor that an operator gives. */
-export function layerNamed(net: Net, name: string): Layer {
+export function layerNamed(net: Net, name: string, setting = 'layer'): Layer {
   const layers = layersOf(net);
   const listed = layers.find((layer) => layer.name === name);
   if (listed) return listed;
@@ -65,7 +65,7 @@ export function layerNamed(net: Net, name: string): Layer {
   throw new InputError(
     net.file,
     `It has no layer "${name}".`,
-    `Leave out "layer", or choose from ${choices.join(', ')}.`,
+    `Leave out "${setting}", or choose from ${choices.join(', ')}.`,
   );
 }
 
