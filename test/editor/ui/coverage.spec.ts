@@ -24,6 +24,7 @@ describe('Coverage', () => {
     await workbench.screenshot('coverage-fuzzing');
     const [before, after] = project.reports().map(({ checks }) => checks.findLast(({ details }) => details?.watched));
     assert.equal(after?.id, 'coverage.fuzzing');
-    assert.deepEqual(after.details?.watched, (before?.details?.watched as string[]).slice(1));
+    const usual = before?.details?.watched as string[];
+    assert.deepEqual(after.details?.watched, usual.slice(1));
   });
 });
