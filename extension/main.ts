@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import { messageOf } from '../server/protocol/errors';
 import { Commands } from './commands';
+import { COMPARISON_VIEW_TYPE, Comparisons } from './compare/comparisons';
 import { Audits } from './jobs/audits';
 import { AuditStatusBar } from './jobs/status-bar';
 import { Supervisor } from './jobs/supervisor';
@@ -24,6 +25,7 @@ export function activate(context: vscode.ExtensionContext): void {
   const audits = new Audits(supervisor);
   const catalog = new Catalog(context.workspaceState, audits, log);
   const panels = new ReportPanels(context.extensionUri, catalog, audits, supervisor);
+  const comparisons = new Comparisons(context.extensionUri, catalog, audits, supervisor);
   const tree = new CheckpointTree(catalog, audits);
   const commands = new Commands(context, supervisor, audits, catalog, panels);
   linting = new Linting(context.asAbsolutePath('dist/language-server.js'), catalog, audits, log);
@@ -37,6 +39,10 @@ export function activate(context: vscode.ExtensionContext): void {
     'telltale.cancel': (target) => commands.cancel(target),
     'telltale.openReport': (target) => commands.openReport(target),
     'telltale.export': (target, options) => commands.export(target, options),
+    'telltale.compare': (before, after) => comparisons.comparePair(before, after),
+    'telltale.compareWith': (row) => comparisons.comparePair(row, undefined),
+    'telltale.compareSelected': (row, selection) => comparisons.comparePair(row, selection),
+    'telltale.compareEpochs': (target, selection) => comparisons.compareRun(target, selection),
     'telltale.openSettings': (target) => commands.openSettings(target),
     'telltale.deleteReport': (target) => commands.deleteReport(target),
     'telltale.openSacromlReport': (file) => openSacromlReport(context.extensionUri, supervisor, file),
@@ -56,7 +62,8 @@ export function activate(context: vscode.ExtensionContext): void {
     new AuditStatusBar(audits),
     offerModelFolders(),
     vscode.window.registerWebviewPanelSerializer(REPORT_VIEW_TYPE, panels),
-    vscode.window.registerTreeDataProvider('telltale.checkpoints', tree),
+    vscode.window.registerWebviewPanelSerializer(COMPARISON_VIEW_TYPE, comparisons),
+    vscode.window.createTreeView('telltale.checkpoints', { treeDataProvider: tree, canSelectMany: true }),
     ...Object.entries(handlers).map(([id, handler]) =>
       vscode.commands.registerCommand(id, async (...args: unknown[]) => {
         try {

@@ -1,7 +1,7 @@
-import type { FromPage } from '../server/protocol/page';
+import type { FromComparison, FromPage } from '../server/protocol/page';
 
 interface EditorApi {
-  postMessage(message: FromPage): void;
+  postMessage(message: FromPage | FromComparison): void;
   getState(): unknown;
   setState(state: unknown): void;
 }

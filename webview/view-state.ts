@@ -1,3 +1,4 @@
+import type { ComparedReports } from '../server/protocol/comparison';
 import type { ExplanationKey } from '../server/protocol/explanation';
 import type { PageRestore } from '../server/protocol/page';
 import { editor } from './editor';
@@ -33,6 +34,7 @@ const freshView = (): View => ({
 
 const saved = editor?.getState() as { restore?: PageRestore; view?: Partial<View> } | undefined;
 let restore = saved?.restore;
+let compared: ComparedReports | undefined;
 let view: View = { ...freshView(), ...saved?.view };
 
 export function currentView(): Readonly<View> {
@@ -41,7 +43,7 @@ export function currentView(): Readonly<View> {
 
 export function changeView(change: Partial<View>): void {
   view = { ...view, ...change };
-  editor?.setState({ restore, view });
+  editor?.setState({ restore, compared, view });
 }
 
 export function isSwitchedOn(key: string, byDefault: boolean): boolean {
@@ -57,6 +59,11 @@ export function rememberReport(next: PageRestore): void {
   const sameCheckpoint = restore?.checkpoint === next.checkpoint;
   restore = next;
   changeView(sameCheckpoint ? {} : freshView());
+}
+
+export function rememberComparison(reports: ComparedReports): void {
+  compared = reports;
+  changeView({});
 }
 
 export function rememberScroll(): void {

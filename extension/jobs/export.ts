@@ -11,7 +11,7 @@ interface FormatChoice extends vscode.QuickPickItem {
 }
 
 /** In the order offered: the default is safe to share. */
-const FORMATS: Record<ExportFormat, FormatChoice> = {
+export const FORMATS: Record<ExportFormat, FormatChoice> = {
   html: {
     label: 'HTML',
     description: 'no records',
@@ -107,7 +107,7 @@ function pickDestination(checkpoint: string, { label, fileSuffix, extension }: F
   });
 }
 
-function openButton(file: vscode.Uri, { extension }: FormatChoice): Button {
+export function openButton(file: vscode.Uri, { extension }: FormatChoice): Button {
   // The user's browser cannot reach a file on a remote machine.
   return (extension === 'html' || extension === 'pdf') && !vscode.env.remoteName
     ? { title: extension === 'pdf' ? 'Open' : 'Open in Browser', run: () => vscode.env.openExternal(file) }

@@ -30,6 +30,13 @@ export const NO_REPORT_HTML = document(
   Right-click the checkpoint and choose <b>Audit This Checkpoint</b>.</p>`,
 );
 
+export const NO_COMPARISON_HTML = document(
+  '',
+  '',
+  `<h1>No comparison</h1>
+  <p>One of its reports has been deleted or damaged. Choose <b>Compare Reports…</b> to make another.</p>`,
+);
+
 function document(allowed: string, head: string, body: string): string {
   return `<!doctype html>
 <html lang="en">

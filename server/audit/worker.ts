@@ -3,6 +3,7 @@ import { InputError, messageOf } from '../protocol/errors';
 import { permitBy } from '../protocol/permission';
 import type { AuditRequest, FromWorker, Progress, ToWorker } from '../protocol/worker';
 import { audit } from './audit';
+import { runComparison } from './compare/job';
 import { explainStored } from './explain/stored';
 import { exportReport } from './output/export';
 import { importReport } from './sacroml/import';
@@ -35,6 +36,7 @@ async function runJob({ type, request }: Exclude<ToWorker, { type: 'answer' }>):
   if (type === 'audit') return runAudit(request);
   if (type === 'explain') return { type: 'explained', explanation: await explainStored(request, sendProgress) };
   if (type === 'import') return { type: 'imported', imported: importReport(request.file) };
+  if (type === 'compare') return runComparison(request);
   await exportReport(request);
   return { type: 'exported' };
 }

@@ -6,6 +6,7 @@ import {
   type QualityMeasure,
   type Trend,
 } from '../protocol/comparison';
+import { protectionText } from '../protocol/protection';
 import { capitalised, count, percent, plural, RISK_TITLES } from '../protocol/wording';
 import { printable, wrapped } from './terminal';
 
@@ -24,7 +25,14 @@ export function comparisonSummary(comparison: Comparison, page: string): string 
   return paragraphs([
     [CHANGE_TITLES[change].toUpperCase(), wrapped(`${headline} ${cost}`)],
     listed('Not like for like', warnings),
+    listed('The forgotten records', comparison.forgotten),
     aligned(rows),
+    after.protection
+      ? [
+          wrapped(protectionText(after.protection)),
+          ...(after.protection.facts ?? []).map(({ label, value }) => wrapped(`${label}: ${value}`, '  - ')),
+        ]
+      : [],
     moved && change !== 'unclear' ? [wrapped(moved)] : [],
     [`Comparison     ${printable(page)}`],
   ]);
@@ -35,7 +43,7 @@ export function trendSummary(
   page: string,
 ): string {
   const rows = points.map((point) => [
-    String(point.epoch),
+    String(point.epoch ?? ''),
     point.model,
     ...cellsOf(point, measure),
     point.id === suggested ? '<- keep' : point.doubtful ? 'not like for like' : '',

@@ -4,6 +4,8 @@ import { VERSION } from '../audit/report';
 import { shortenPaths } from '../project/paths';
 import { codeOf, InputError } from '../protocol/errors';
 import { addAuditCommand } from './audit-command';
+import { addCompareCommand } from './compare-command';
+import { addEpochsCommand } from './epochs-command';
 import { EXIT } from './exit';
 import { addExplainCommand } from './explain-command';
 import { addExportCommand } from './export-command';
@@ -16,6 +18,8 @@ const program = new Command('telltale')
   .showHelpAfterError('Run it with --help for the options.')
   .exitOverride();
 addAuditCommand(program);
+addCompareCommand(program);
+addEpochsCommand(program);
 addExplainCommand(program);
 addExportCommand(program);
 addLintCommand(program);

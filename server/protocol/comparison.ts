@@ -7,12 +7,16 @@ export const COMPARISON_FILES = { json: 'comparison.json', page: 'comparison.htm
 /** What a comparison page shows. `records` is personal data: null unless it was asked for. */
 export type Compared = { comparison: Comparison; records: ComparedRecords | null } | { trend: Trend };
 
-export interface CompareRequest {
+/** Which reports a page compares. */
+export interface ComparedReports {
   /** `pair` takes two stored reports' folders, before and after; `run` takes one for each checkpoint, in any order. */
   kind: 'pair' | 'run';
   folders: string[];
   /** Checkpoints of a run that have no report, by name. */
   missing?: string[];
+}
+
+export interface CompareRequest extends ComparedReports {
   /** Write the comparison to this file, and do not send it. */
   exportTo?: { destination: string; format: 'html' | 'html-with-records' | 'json' };
 }
@@ -50,6 +54,7 @@ export interface Audited {
   auc: Estimate | null;
   attacks: number;
   references: number | null;
+  protection?: Report['protection'];
 }
 
 /** `same` means that no difference stands out from chance; `unclear`, that the audits cannot settle it. */
@@ -71,6 +76,8 @@ export interface Comparison extends Sides<Audited> {
   headline: string;
   /** What it cost. */
   cost: string;
+  /** What the second audit says of records that it treats as forgotten, and so leaves out of its figures. */
+  forgotten: string[];
   /** Each way in which the two audits are not like for like. */
   warnings: string[];
   noun: Noun;
@@ -137,7 +144,8 @@ export interface Trend {
   warnings: string[];
   noun: Noun;
   measure: QualityMeasure | null;
-  /** `Checkpoint` where the names give no numbers, and the points are numbered in order of name. */
+  policy: Report['policy'];
+  /** `Checkpoint` where the names do not say what they count. */
   axis: 'Epoch' | 'Step' | 'Checkpoint';
   points: TrendPoint[];
   /** The id of the report on the checkpoint to keep, if one can be advised. */
@@ -145,7 +153,8 @@ export interface Trend {
 }
 
 export interface TrendPoint extends Audited {
-  epoch: number;
+  /** Null for a name with no number among numbered ones. */
+  epoch: number | null;
   /** Its audit was weaker than one that found a leak in this run, or used other data. */
   doubtful: boolean;
 }

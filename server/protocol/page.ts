@@ -1,4 +1,4 @@
-import type { Compared } from './comparison';
+import type { Compared, ComparedReports } from './comparison';
 import type { Explanation, ExplanationKey } from './explanation';
 import type { ImportedReport } from './imported';
 import type { ExposedRecords, Gallery, Report, TextSpan } from './report';
@@ -31,6 +31,8 @@ export type ToPage =
   | { type: 'content'; content: PageContent; restore: PageRestore }
   /** Takes the whole page, which then sends nothing more. */
   | ({ type: 'imported' } & ImportedContent)
+  /** Takes the whole page too. `stale` names the checkpoints that have changed since their reports. */
+  | ({ type: 'compared'; restore: ComparedReports; stale: string[] } & ComparedContent)
   | { type: 'status'; status: PageStatus }
   /** A reconstruction that is still converging. It shows until the next report. */
   | { type: 'preview'; gallery: Gallery }
@@ -80,3 +82,6 @@ export type FromPage =
   /** Replaces the explanation that is being worked out, if any. */
   | { type: 'explain'; key: ExplanationKey }
   | { type: 'cancelExplanation' };
+
+/** Sent by a comparison, as are `ready` and `export`. `id` is one of its reports'. */
+export type FromComparison = { type: 'openCompared'; id: string } | { type: 'swapSides' };

@@ -1,3 +1,4 @@
+import type { Compared, CompareRequest } from './comparison';
 import type { Explanation, ExplanationKey } from './explanation';
 import type { ImportedReport } from './imported';
 import type { Permission } from './permission';
@@ -11,6 +12,7 @@ export type ToWorker =
   | { type: 'audit'; request: AuditRequest }
   | { type: 'export'; request: ExportRequest }
   | { type: 'explain'; request: ExplainRequest }
+  | { type: 'compare'; request: CompareRequest }
   /** Reads a report that SACRO-ML wrote. */
   | { type: 'import'; request: { file: string } }
   /** The reply to the open question: option values, or for a file question any path. */
@@ -34,6 +36,7 @@ export type FromWorker =
   | { type: 'exported' }
   | { type: 'explained'; explanation: Explanation }
   | { type: 'imported'; imported: ImportedReport }
+  | { type: 'compared'; compared: Compared }
   | { type: 'error'; kind: 'input' | 'internal'; message: string; stack?: string };
 
 /** What a job may use beyond its files. Never taken from telltale.json, which may have come with a cloned repository. */

@@ -20,7 +20,7 @@ export function readReport(folder: string): Stored {
 }
 
 export function auditedOf(report: Report): Audited {
-  const { id, createdAt, verdict, model, attacks, references } = report;
+  const { id, createdAt, verdict, model, attacks, references, protection } = report;
   return {
     id,
     model: model.path,
@@ -33,6 +33,7 @@ export function auditedOf(report: Report): Audited {
     auc: highest(attacks.map(({ auc }) => auc)),
     attacks: attacks.length,
     references: references?.count ?? null,
+    protection,
   };
 }
 

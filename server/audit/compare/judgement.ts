@@ -18,6 +18,8 @@ export interface Footing {
   otherData: boolean;
   sameModel: boolean;
   weaker: Sides<boolean>;
+  /** That side leaves out forgotten records, and those that both audits scored did not move in its favour. */
+  flattered: Sides<boolean>;
 }
 
 export interface Grounds extends Sides<Audited> {
@@ -54,6 +56,10 @@ export function judge(grounds: Grounds): { change: Change; headline: string } {
     return unclear(`${verdicts}, but the second audit was weaker, so it cannot show that the model is safer.`);
   if (footing.weaker.before && change === 'riskier')
     return unclear(`${verdicts}, but the first audit was weaker, and may have missed the same leak.`);
+  if (change === 'safer' ? footing.flattered.after : change === 'riskier' && footing.flattered.before)
+    return unclear(
+      `${verdicts}. The figures moved, but leaving the forgotten ${grounds.noun}s out of one audit could explain that.`,
+    );
   if (change === 'same')
     return {
       change,

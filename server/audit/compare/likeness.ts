@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { InputFile, Report } from '../../protocol/report';
 import { count, nounOf, plural, quoted } from '../../protocol/wording';
 
-/** Dropping a few copies or forgotten records hardly blunts an audit. */
+/** Dropping a few records hardly blunts an audit. */
 const ENOUGH_RECORDS = 0.8;
 
 /** These say which of a file's records belong to each set. */
@@ -40,11 +40,19 @@ export function shortfalls(report: Report, other: Report): string[] {
   return [
     missing.length > 0 && `did not run ${quoted(missing, 4)}`,
     references < otherReferences && `used ${plural(references, 'reference model')} against ${count(otherReferences)}`,
-    fewer('train', 'training'),
+    !(forgetsMore(report, other) && report.settings.maxRecords === other.settings.maxRecords) &&
+      fewer('train', 'training'),
     fewer('test', 'held-out'),
     groups.length > 0 && `did not check the groups of ${quoted(groups)}`,
     isLaxer(report.policy, other.policy) && 'judged by laxer limits',
   ].filter((shortfall) => shortfall !== false);
+}
+
+/** Whether `report` keeps records out of its training set, as forgotten, that `other` may count in. */
+export function forgetsMore({ settings }: Report, other: Report): boolean {
+  return (['forget', 'forgetRows'] as const).some(
+    (name) => settings[name] !== undefined && !isDeepStrictEqual(settings[name], other.settings[name]),
+  );
 }
 
 /** An endpoint's file stays the same when the model behind it changes. */

@@ -5,7 +5,8 @@ import { writeAtomically } from '../../data/files';
 import { COMPARISON_FILES, type Compared } from '../../protocol/comparison';
 import { InputError } from '../../protocol/errors';
 import { reportHtml } from '../output/html';
-import { makeFolder } from '../output/store';
+import { makeFolder, openStore } from '../output/store';
+import { reportId } from '../report';
 
 const Written = z.object({ schemaVersion: z.number(), kind: z.enum(['pair', 'run']), headline: z.string() });
 
@@ -16,6 +17,11 @@ export function writeComparison(folder: string, compared: Compared, { includeRec
   writeAtomically(join(folder, COMPARISON_FILES.json), comparisonJson(compared));
   writeAtomically(page, comparisonHtml(compared, includeRecords));
   return page;
+}
+
+/** A new folder's path in the project's store. */
+export function comparisonFolder(project: string): string {
+  return join(openStore(project), 'comparisons', reportId('comparison', new Date()));
 }
 
 /** Makes sure that a comparison can go in the folder without replacing any file but an earlier comparison's. */

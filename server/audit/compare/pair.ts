@@ -14,7 +14,7 @@ import { nounOf } from '../../protocol/wording';
 import { readStored } from '../output/export';
 import { auditedOf, readReport, sharedMeasure, type Stored } from './audited';
 import { changeOf, costOf, directionsOf, judge, type Footing } from './judgement';
-import { isSameModel, mismatches, shortfalls } from './likeness';
+import { forgetsMore, isSameModel, mismatches, shortfalls } from './likeness';
 import { followRecords, rowName, type MovesFound } from './moves';
 
 /** Compares the reports stored in two folders. `records` is personal data. */
@@ -26,25 +26,32 @@ export function compareReports(
   const [before, after] = [stored.before.report, stored.after.report];
   const different = mismatches(before, after);
   const lacks = { before: shortfalls(before, after), after: shortfalls(after, before) };
+  const followed =
+    different.length > 0
+      ? { reason: 'They can be followed from one audit to the other only when both used the same data.' }
+      : followRecords(stored);
+  const moves = 'moves' in followed ? followed.moves : undefined;
   const footing = {
     otherData: different.length > 0,
     sameModel: isSameModel(before, after),
     weaker: { before: lacks.before.length > 0, after: lacks.after.length > 0 },
+    flattered: {
+      before: forgetsMore(before, after) && !moves?.moreExposed.beyondChance,
+      after: forgetsMore(after, before) && !moves?.safer.beyondChance,
+    },
   };
   const sides = { before: auditedOf(before), after: auditedOf(after) };
   const noun = before.model.task === after.model.task ? nounOf(after.model.task) : 'record';
   const findings = comparedFindings(before, after);
   const measure = sharedMeasure([before, after]);
   const { change, headline } = judge({ ...sides, footing, findings, noun });
-  const followed = footing.otherData
-    ? { reason: 'They can be followed from one audit to the other only when both used the same data.' }
-    : followRecords(stored);
   const comparison: Comparison = {
     schemaVersion: 1,
     kind: 'pair',
     change,
     headline,
     cost: costOf(sides, measure, change),
+    forgotten: forgetsMore(after, before) ? ofForgotten(after) : [],
     warnings: [
       ...different,
       ...lacks.after.map((lack) => `The second audit ${lack}.`),
@@ -62,9 +69,19 @@ export function compareReports(
   return { comparison, records: personalParts(stored, followed) };
 }
 
+function ofForgotten({ checks }: Report): string[] {
+  const findings = checks.flatMap(({ id, finding }) =>
+    id.startsWith('unlearning.') && finding ? finding.summary : [],
+  );
+  return [
+    ...(findings.length > 0 ? findings : ['No check tested whether they were really forgotten.']),
+    "They are left out of the second audit's training records, so its figures describe the rest.",
+  ];
+}
+
 function comparedAttacks(first: Report, second: Report, footing: Footing): ComparedAttack[] {
   const isVoid = footing.otherData || footing.sameModel || first.setup.some(({ status }) => status === 'failed');
-  const canGain = !footing.weaker.after && second.verdict.risk !== 'inconclusive';
+  const canGain = !footing.weaker.after && !footing.flattered.after && second.verdict.risk !== 'inconclusive';
   return distinct([...first.attacks, ...second.attacks]).map(({ id, title }) => {
     const [before, after] = [first, second].map(
       ({ attacks }) => Strength.safeParse(attacks.find((attack) => attack.id === id)).data ?? null,
