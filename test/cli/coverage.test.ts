@@ -86,12 +86,14 @@ function pictures(gap: number, first: number): Uint8Array {
   return npz({ x: npy(pixels, [20, SIDE, SIDE, 3], '|u1'), y: npy(labels, [20]) });
 }
 
-/** Channels first and normalised: it compares the mean red with the mean blue. */
-function pictureProject(gap: number, baked = false): string {
+/** Channels first: it compares the mean red with the mean blue. */
+function pictureProject(gap: number, { baked = false, bytes = false } = {}): string {
   const spec: ModelSpec = {
     inputs: { x: ['n', 3, SIDE, SIDE] },
+    inputType: bytes ? DataType.UINT8 : DataType.FLOAT,
     nodes: [
-      ['Conv', ['x', 'kernel'], 'colours'],
+      ['Cast', ['x'], 'single', { to: DataType.FLOAT }],
+      ['Conv', ['single', 'kernel'], 'colours'],
       ['GlobalAveragePool', ['colours'], 'means'],
       ['Reshape', ['means', 'rows'], 'flat'],
       ['MatMul', ['flat', 'same'], 'logits'],
@@ -106,7 +108,7 @@ function pictureProject(gap: number, baked = false): string {
     'model.onnx': onnxModel(spec),
     'train.npz': pictures(gap, 0),
     'test.npz': pictures(gap, 1),
-    ...settingsFile({ preprocessing: { divide: 255, mean: [0.5], std: [0.25] }, fuzzMutants: 400 }),
+    ...settingsFile({ preprocessing: bytes ? undefined : { divide: 255, mean: [0.5], std: [0.25] }, fuzzMutants: 400 }),
   });
 }
 
@@ -117,11 +119,13 @@ function fuzz(folder: string, ...more: string[]) {
   return { ...result, gallery: exposed?.galleries?.['coverage.fuzzing']?.[0] };
 }
 
-test('a model that the changes cannot sway gets no mutant wrong', () => {
-  const { metrics, gallery } = fuzz(pictureProject(200));
-  assert.deepEqual([metrics.images, metrics.mutants, metrics.wrong, metrics.unguidedErrorRate], [20, 400, 0, 0]);
-  assert.ok(metrics.guidedKmnc > metrics.startKmnc);
-  assert.equal(gallery, undefined);
+test('a model that the changes cannot sway gets no mutant wrong, fed fractions or bytes', () => {
+  for (const bytes of [false, true]) {
+    const { metrics, gallery } = fuzz(pictureProject(200, { bytes }));
+    assert.deepEqual([metrics.images, metrics.mutants, metrics.wrong, metrics.unguidedErrorRate], [20, 400, 0, 0]);
+    assert.ok(metrics.guidedKmnc > metrics.startKmnc);
+    assert.equal(gallery, undefined);
+  }
 });
 
 test('a model that hangs on one grey level is misled by noise, whatever its batch, and the seed decides', () => {
@@ -136,6 +140,6 @@ test('a model that hangs on one grey level is misled by noise, whatever its batc
     assert.match(original.note, new RegExp(`^Says ${truth} `));
     assert.match(reconstruction.note, new RegExp(`^Says ${1 - truth} `));
   }
-  assert.deepEqual(fuzz(pictureProject(1, true)).metrics, metrics);
+  assert.deepEqual(fuzz(pictureProject(1, { baked: true })).metrics, metrics);
   assert.notDeepEqual(fuzz(folder, '--seed', '1').metrics, metrics);
 });

@@ -15,7 +15,7 @@ describe('Coverage', () => {
     await report.finalRisk();
     await workbench.runCommand('Telltale: Measure Coverage…');
     await workbench.pick('Coverage and fuzzing');
-    await quickPick.getByRole('option', { name: /Convolution 1 after/ }).click();
+    await workbench.pick('Convolution 1 after Relu, 1,568 values');
     await workbench.screenshot('coverage-layers');
     await quickPick.getByRole('button', { name: 'OK' }).click();
     await eventually(() => assert.equal(project.reports().length, 2));
