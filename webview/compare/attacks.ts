@@ -19,7 +19,11 @@ const BADGES: Record<Change, Badge> = {
 export function attacksSection({ attacks, noun }: Comparison): Section | null {
   if (attacks.length === 0) return null;
   const figures = ['Singled out before', 'Singled out after', 'AUC before', 'AUC after'];
-  const columns = [{ label: 'Attack' }, { label: 'Change' }, ...figures.map((label) => ({ label, numeric: true }))];
+  const columns = [
+    { label: 'Attack' },
+    ...figures.map((label) => ({ label, numeric: true })),
+    { label: 'Change', numeric: true },
+  ];
   // What is still wrong must not hide below the fold.
   const ordered = attacks.toSorted((a, b) => Number(isWorrying(b)) - Number(isWorrying(a)));
   const table = element('div');
@@ -50,8 +54,8 @@ function row({ title, change, before, after }: ComparedAttack): Child[] {
     [before, after].map((strength) => (strength ? cell(strength) : missingValue('not run')));
   return [
     title,
-    badge(BADGES[change]),
     ...both(({ tprAt1PctFpr }) => estimateCell(tprAt1PctFpr, 'percent')),
     ...both(({ auc }) => estimateCell(auc, 'decimal')),
+    badge(BADGES[change]),
   ];
 }

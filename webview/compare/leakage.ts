@@ -35,9 +35,11 @@ export function leakageScale(all: Audited[], { high }: Comparison['policy'], nou
     guides({ ctx: context, chartArea: { left, right }, scales }) {
       context.save();
       context.font = `italic 11px ${themeValue('--font')}`;
+      context.textAlign = 'right';
+      context.globalAlpha = 0.8;
       context.setLineDash([4, 4]);
       for (const [value, name, colour] of [
-        [guessing, 'Guessing', '--chart-guide'],
+        [guessing, 'Guessing', '--text'],
         [high[key], 'High risk', '--high'],
       ] as const) {
         const y = scales.y.getPixelForValue(value);
@@ -46,7 +48,7 @@ export function leakageScale(all: Audited[], { high }: Comparison['policy'], nou
         context.moveTo(left, y);
         context.lineTo(right, y);
         context.stroke();
-        context.fillText(name, left + 6, y - 4);
+        context.fillText(name, right - 4, y - 4);
       }
       context.restore();
     },

@@ -105,7 +105,7 @@ function recordItem({ name, label, picture, before, after }: MovedRecord): Child
       'p',
       {},
       element('strong', {}, name),
-      label && [' ', element('small', {}, label)],
+      label && element('small', {}, ` · label ${label}`),
       element('span', {}, `${percent(before)} → ${percent(after)}`),
     ),
   );

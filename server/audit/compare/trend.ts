@@ -71,6 +71,10 @@ function whereToStop(
     kept &&
       merit(ranked[0]) > merit(kept) &&
       `${capitalised(name(ranked[0]))} does best${quality(ranked[0])}, but its verdict is ${ranked[0].verdict.risk}.`,
+    kept &&
+      firstLeak &&
+      points.indexOf(firstLeak) < points.indexOf(kept) &&
+      `More training seldom undoes a leak, so treat the low verdict on ${name(kept)} with doubt.`,
     kept && !firstLeak && 'No attack found a leak in any of these checkpoints.',
     kept &&
       `The best of several audits may owe something to luck, so audit ${name(kept)} deeper before you release it.`,
