@@ -4,8 +4,10 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import type { Comparison, Trend } from '../../server/protocol/comparison';
 import { idealSpec, memoriser } from '../support/blobs';
-import { QUICK, safeProject, telltale, TRAIN } from '../support/cli';
+import { auditReport, QUICK, safeProject, telltale, TRAIN } from '../support/cli';
+import { folderWith } from '../support/folder';
 import { onnxModel } from '../support/onnx';
+import { transcriptsOf, transcriptsProject } from '../support/transcripts';
 
 const project = safeProject({ 'run/epoch_2.onnx': onnxModel(idealSpec()), 'run/epoch_10.onnx': memoriser(TRAIN) });
 const read = (file: string): string => readFileSync(join(project, file), 'utf8');
@@ -64,4 +66,20 @@ test("compare refuses a user's own file in its way, and a checkpoint that has ch
   const { status, stderr } = telltale(project, pair);
   assert.equal(status, 2);
   assert.match(stderr, /epoch_2\.onnx: .*up-to-date report/);
+});
+
+test('saved transcripts count as the same data only if their speakers are the same', () => {
+  const crowd = (prefix: string, errors: number) => transcriptsOf({ prefix, speakers: 120, utterances: 2, errors });
+  const [leaky, fair, strangers] = [crowd('m', 0), crowd('m', 0.3), crowd('x', 0.3)].map((heard) => {
+    const folder = folderWith(transcriptsProject(heard, crowd('n', 0.3)));
+    auditReport(folder, ['--out', 'out'], 'asr.transcripts.json');
+    return join(folder, 'out');
+  });
+  const compare = (before: string) =>
+    JSON.parse(telltale(project, ['compare', before, leaky, '--json']).stdout) as Comparison;
+  const { warnings, moves, cost } = compare(fair);
+  assert.deepEqual(warnings, []);
+  assert.equal('matched' in moves && moves.matched, 120);
+  assert.match(cost, /word error rate/);
+  assert.match(compare(strangers).warnings.join(), /different training data/);
 });

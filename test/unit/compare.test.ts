@@ -85,7 +85,7 @@ test('leaving the exposed records out as forgotten makes neither them nor the mo
   assert.deepEqual([change, warnings], ['unclear', []]);
   assert.ok('matched' in moves && !moves.safer.beyondChance);
   assert.deepEqual(moves.unmatched, { before: 200, after: 0 });
-  assert.match(forgotten.join(), /No check tested/);
+  assert.match(forgotten.join(), /No check could tell/);
 });
 
 test('a report without its scores, curves or accuracy is compared as far as it goes', () => {

@@ -1,6 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { InputFile, Report } from '../../protocol/report';
 import { count, nounOf, plural, quoted } from '../../protocol/wording';
+import type { Stored } from './audited';
+import { readScoreLines } from './score-lines';
 
 /** Dropping a few records hardly blunts an audit. */
 const ENOUGH_RECORDS = 0.8;
@@ -9,14 +11,16 @@ const ENOUGH_RECORDS = 0.8;
 const SELECTING = ['split', 'trainValues', 'testValues', 'trainSheet', 'testSheet'] as const;
 
 /** Why figures of the two reports do not describe the same records and the same job. Empty if they do. */
-export function mismatches(one: Report, other: Report): string[] {
+export function mismatches(first: Stored, second: Stored): string[] {
+  const [one, other] = [first.report, second.report];
   if (one.model.task !== other.model.task)
     return [`The models do different jobs: ${one.model.task} and ${other.model.task}.`];
   const isSelectedAlike = SELECTING.every((name) => isDeepStrictEqual(one.settings[name], other.settings[name]));
   const differs = (set: 'train' | 'test'): boolean =>
     !isSelectedAlike || !areSameFiles(one.data[set].files, other.data[set].files);
   const sets = [differs('train') && 'training', differs('test') && 'held-out'].filter(Boolean);
-  if (sets.length > 0) return [`The audits used different ${sets.join(' and ')} data.`];
+  if (sets.length > 0 && !listSameRecords(first, second))
+    return [`The audits used different ${sets.join(' and ')} data.`];
   const [label, otherLabel] = [one, other].map(({ data }) => (data.train.files.length > 1 ? '' : data.label));
   return label === otherLabel ? [] : [`The models predict different columns: ${quoted([label, otherLabel])}.`];
 }
@@ -55,9 +59,21 @@ export function forgetsMore({ settings }: Report, other: Report): boolean {
   );
 }
 
-/** An endpoint's file stays the same when the model behind it changes. */
-export function isSameModel({ model }: Report, other: Report): boolean {
-  return model.access !== 'endpoint' && model.files.length > 0 && areSameFiles(model.files, other.model.files);
+/** An endpoint's file, or one that describes saved outputs, stays the same when the model behind it changes. */
+export function isSameModel(one: Report, other: Report): boolean {
+  const filesOf = ({ model, data }: Report): InputFile[] =>
+    model.access ? [...model.files, ...data.train.files, ...data.test.files] : model.files;
+  return one.model.access !== 'endpoint' && one.model.files.length > 0 && areSameFiles(filesOf(one), filesOf(other));
+}
+
+/** Saved outputs lie in the data's own files, whose hashes so differ from model to model. The records must tell. */
+function listSameRecords(first: Stored, second: Stored): boolean {
+  const identities = [first, second].map(({ report: { model }, folder }) =>
+    model.access === 'saved-outputs' || model.access === 'saved-transcripts'
+      ? readScoreLines(folder).map(({ set, row, label, speaker, utterances }) => [set, row, label, speaker, utterances])
+      : [],
+  );
+  return identities[0].length > 0 && isDeepStrictEqual(identities[0], identities[1]);
 }
 
 function areSameFiles(files: InputFile[], others: InputFile[]): boolean {

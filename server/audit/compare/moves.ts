@@ -1,12 +1,10 @@
-import { join, posix } from 'node:path';
-import Papa from 'papaparse';
-import { readWhole } from '../../data/files';
+import { posix } from 'node:path';
 import type { Move, MovedRecord, Moves, Sides, Tally } from '../../protocol/comparison';
-import { InputError } from '../../protocol/errors';
 import { REPORT_FILES, type AttackResult } from '../../protocol/report';
 import { countBelow } from '../../stats/summaries';
 import { LOW_FPR } from '../findings/strength';
 import type { Stored } from './audited';
+import { readScoreLines, type ScoreLine } from './score-lines';
 
 const SINGLED_OUT = 1 - LOW_FPR;
 /** Between this and SINGLED_OUT a record has only wobbled about the line. */
@@ -89,14 +87,12 @@ function pairs(earlier: Map<string, Scored>, later: Map<string, Scored>): MovedR
 }
 
 function readScores({ folder }: Stored, attack: AttackResult): Scores | undefined {
-  const lines = readLines(join(folder, REPORT_FILES.scores)).filter(
-    (line) => line[attack.id] && !Number.isNaN(Number(line[attack.id])),
-  );
+  const lines = readScoreLines(folder).filter((line) => line[attack.id] && !Number.isNaN(Number(line[attack.id])));
   const [train, test] = ['train', 'test'].map((set) => lines.filter((line) => line.set === set));
   // A file that was cut short or edited would rank the records against the wrong crowd.
   if (train.length !== attack.members || test.length !== attack.nonMembers) return undefined;
   const crowd = Float64Array.from(test, (line) => Number(line[attack.id])).sort();
-  const byName = (set: Line[]): Map<string, Scored> => {
+  const byName = (set: ScoreLine[]): Map<string, Scored> => {
     const named = new Map<string, Scored>();
     const ambiguous = new Set<string>();
     for (const line of set) {
@@ -110,23 +106,12 @@ function readScores({ folder }: Stored, attack: AttackResult): Scores | undefine
   return { train: byName(train), test: byName(test) };
 }
 
-type Line = Partial<Record<string, string>>;
-
-function readLines(file: string): Line[] {
-  try {
-    return Papa.parse<Line>(readWhole(file).toString(), { header: true, delimiter: ',', skipEmptyLines: true }).data;
-  } catch (error) {
-    if (error instanceof InputError) return [];
-    throw error;
-  }
-}
-
 export function rowName(row: number | string): string {
   return `Row ${row}`;
 }
 
 /** The folder of a text's file depends on where the project lies, and is left out. */
-function nameOf({ row, speaker, file = '', line }: Line): string {
+function nameOf({ row, speaker, file = '', line }: ScoreLine): string {
   if (row) return rowName(row);
   return speaker ?? `${posix.basename(file)}${line ? `, line ${line}` : ''}`;
 }

@@ -24,7 +24,7 @@ export function compareReports(
 ): { comparison: Comparison; records: ComparedRecords } {
   const stored = { before: readReport(beforeFolder), after: readReport(afterFolder) };
   const [before, after] = [stored.before.report, stored.after.report];
-  const different = mismatches(before, after);
+  const different = mismatches(stored.before, stored.after);
   const lacks = { before: shortfalls(before, after), after: shortfalls(after, before) };
   const followed =
     different.length > 0
@@ -55,7 +55,7 @@ export function compareReports(
     warnings: [
       ...different,
       ...lacks.after.map((lack) => `The second audit ${lack}.`),
-      ...lacks.before.map((lack) => `The first audit ${lack}.`),
+      ...shortfalls(before, withoutUnlearning(after)).map((lack) => `The first audit ${lack}.`),
     ],
     noun,
     measure,
@@ -69,12 +69,18 @@ export function compareReports(
   return { comparison, records: personalParts(stored, followed) };
 }
 
+/** It is no fault of the first audit that nothing had been forgotten yet. */
+function withoutUnlearning(report: Report): Report {
+  const isOther = ({ id }: { id: string }): boolean => !id.startsWith('unlearning.');
+  return { ...report, checks: report.checks.filter(isOther), attacks: report.attacks.filter(isOther) };
+}
+
 function ofForgotten({ checks }: Report): string[] {
   const findings = checks.flatMap(({ id, finding }) =>
     id.startsWith('unlearning.') && finding ? finding.summary : [],
   );
   return [
-    ...(findings.length > 0 ? findings : ['No check tested whether they were really forgotten.']),
+    ...(findings.length > 0 ? findings : ['No check could tell whether they were really forgotten.']),
     "They are left out of the second audit's training records, so its figures describe the rest.",
   ];
 }

@@ -1,16 +1,17 @@
 import { formatQuality, type QualityMeasure, type Trend, type TrendPoint } from '../../protocol/comparison';
 import type { Report } from '../../protocol/report';
 import { capitalised, nounOf, quoted } from '../../protocol/wording';
-import { auditedOf, readReport, sharedMeasure } from './audited';
+import { auditedOf, readReport, sharedMeasure, type Stored } from './audited';
 import { epochsOf } from './epochs';
 import { mismatches, shortfalls } from './likeness';
 
 /** Leakage and quality over a run, from one stored report on each checkpoint. `missing` names those with none. */
 export function trendOf(folders: string[], missing: string[] = []): Trend {
-  const reports = folders.map((folder) => readReport(folder).report);
+  const stored = folders.map(readReport);
+  const reports = stored.map(({ report }) => report);
   const { axis, epochs } = epochsOf(reports.map(({ model }) => model.path));
-  const [usual] = reports.toSorted((a, b) => peersOf(b, reports) - peersOf(a, reports));
-  const doubts = reports.map((report) => doubtAbout(report, usual, reports));
+  const usual = commonest(stored);
+  const doubts = stored.map((one) => doubtAbout(one, usual, reports));
   const points = reports
     .map((report, at) => ({ ...auditedOf(report), epoch: epochs[at], doubtful: doubts[at] !== undefined }))
     .sort((a, b) => (a.epoch ?? Number.MAX_VALUE) - (b.epoch ?? Number.MAX_VALUE));
@@ -25,21 +26,29 @@ export function trendOf(folders: string[], missing: string[] = []): Trend {
       ...[...new Set(doubts)].flatMap((doubt) => (doubt ? `${quoted(namesWith(doubt), 4)}: ${doubt}` : [])),
       ...(missing.length > 0 ? [`Left out, for want of a finished audit: ${quoted(missing)}.`] : []),
     ],
-    noun: nounOf(usual.model.task),
+    noun: nounOf(usual.report.model.task),
     measure,
-    policy: usual.policy,
+    policy: usual.report.policy,
     axis,
     points,
   };
 }
 
-function peersOf(report: Report, reports: Report[]): number {
-  return reports.filter((other) => mismatches(report, other).length === 0).length;
+/** One of the largest group that used the same data. */
+function commonest(stored: Stored[]): Stored {
+  const groups: Stored[][] = [];
+  for (const one of stored) {
+    const group = groups.find(([first]) => mismatches(first, one).length === 0);
+    if (group) group.push(one);
+    else groups.push([one]);
+  }
+  return groups.sort((a, b) => b.length - a.length)[0][0];
 }
 
 /** Only an audit that found a leak shows what it takes to find one in this run. */
-function doubtAbout(report: Report, usual: Report, reports: Report[]): string | undefined {
-  const [mismatch] = mismatches(report, usual);
+function doubtAbout(stored: Stored, usual: Stored, reports: Report[]): string | undefined {
+  const { report } = stored;
+  const [mismatch] = mismatches(stored, usual);
   if (mismatch) return `unlike the others. ${mismatch}`;
   if (report.verdict.risk === 'high') return undefined;
   const [lack] = reports.filter(leaks).flatMap((other) => shortfalls(report, other));
