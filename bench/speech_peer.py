@@ -9,6 +9,7 @@ import math
 import shutil
 import sys
 from pathlib import Path
+from typing import Any
 
 import torch
 from huggingface_hub import snapshot_download
@@ -26,7 +27,7 @@ def export(source: Path, folder: Path) -> None:
         shutil.copyfile(file, folder / file.name)
     draft = folder / "model.onnx.tmp"
     torch.onnx.export(
-        Wav2Vec2ForCTC.from_pretrained(source, attn_implementation="eager").eval(),
+        Wav2Vec2ForCTC.from_pretrained(source, attn_implementation="eager"),
         (torch.zeros(1, RATE),),
         draft,
         input_names=["input_values"],
@@ -39,8 +40,8 @@ def export(source: Path, folder: Path) -> None:
 
 
 def transcribe(source: Path, files: list[str]) -> list[str]:
-    model = Wav2Vec2ForCTC.from_pretrained(source).eval()
-    processor = Wav2Vec2Processor.from_pretrained(source)
+    model = Wav2Vec2ForCTC.from_pretrained(source)
+    processor: Any = Wav2Vec2Processor.from_pretrained(source)
     texts = []
     for file in files:
         rate, samples = wavfile.read(file)

@@ -1,4 +1,4 @@
-"""The speaker audit's features, auditor, sound and CTC loss beside RapidFuzz, pandas, scikit-learn, SciPy and PyTorch."""
+"""Speech features, auditor, sound and CTC loss beside RapidFuzz, pandas, scikit-learn, SciPy and PyTorch."""
 
 import json
 import subprocess

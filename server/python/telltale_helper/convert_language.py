@@ -46,9 +46,10 @@ def _load_tokenizer(folders: list[Path]) -> Any:
 def _load_model(folder: Path) -> Any:
     from transformers import AutoModelForCausalLM
 
-    model, report = AutoModelForCausalLM.from_pretrained(
+    loaded: Any = AutoModelForCausalLM.from_pretrained(
         folder, use_safetensors=True, attn_implementation="eager", output_loading_info=True, **SAFELY
     )
+    model, report = loaded
     # transformers fills a missing weight at random, and such a model remembers nothing.
     _require_none(report["missing_keys"], "It lacks weights that its config.json calls for")
     return model.float()

@@ -18,7 +18,7 @@ TEXT_INPUTS = ["input_ids", "attention_mask", "position_ids"]
 REMEDY = 'Export it with "optimum-cli export onnx --task text-generation-with-past", and audit that folder.'
 
 
-class WithFlatCache(torch.nn.Module):  # type: ignore[misc]
+class WithFlatCache(torch.nn.Module):
     """Takes and gives the cache as plain tensors: each layer's keys, then its values."""
 
     def __init__(self, model: Any) -> None:
