@@ -18,8 +18,20 @@ describe('Comparing', () => {
   const part = (name: string) => workbench.report.frame.getByTestId(name);
   const waitForChange = (change: string) => workbench.report.frame.locator(`[data-change=${change}]`).waitFor();
 
-  it("audits a folder's checkpoints, plots them by epoch, and opens each report", async () => {
+  it('stops the whole run when it is cancelled', async () => {
+    const { project, notifications } = workbench;
+    project.configure({ ...QUICK, only: ['membership.lira'], references: 1024 });
     await workbench.waitForRow('epoch_2.onnx, Not audited');
+    await workbench.runCommand('Telltale: Compare Checkpoints by Epoch');
+    await workbench.pick('checkpoints');
+    await notifications.getByText('epoch_2.onnx (1 of 2)').waitFor();
+    await notifications.getByRole('button', { name: 'Cancel' }).click();
+    await notifications.waitFor({ state: 'hidden' });
+    assert.deepEqual(project.reports(), []);
+    project.configure(QUICK);
+  });
+
+  it("audits a folder's checkpoints, plots them by epoch, and opens each report", async () => {
     await workbench.rightClick(await workbench.explorerFile('checkpoints'), 'Compare Checkpoints by Epoch');
     await part('conclusion').getByText('Keep epoch 2').waitFor({ timeout: 120_000 });
     await workbench.report.waitForChart('curve');
