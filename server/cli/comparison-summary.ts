@@ -34,6 +34,7 @@ export function comparisonSummary(comparison: Comparison, page: string): string 
         ]
       : [],
     moved && change !== 'unclear' ? [wrapped(moved)] : [],
+    'reason' in moves ? [wrapped(`No ${noun}s are compared. ${moves.reason}`)] : [],
     [`Comparison     ${printable(page)}`],
   ]);
 }

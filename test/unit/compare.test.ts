@@ -93,7 +93,11 @@ test('a report without its scores, curves or accuracy is compared as far as it g
     report.evidence = [];
     Object.assign(report.model, { testAccuracy: null, testLoss: null });
   };
-  for (const scores of [() => undefined, (csv: string) => csv.slice(0, -500)]) {
+  for (const scores of [
+    () => undefined,
+    (csv: string) => csv.slice(0, -500),
+    (csv: string) => csv.replace(',1000,', ',"1,000",'),
+  ]) {
     const { change, cost, curve, moves } = compare({ ...LEAKY, edit, scores }, SAFE).comparison;
     assert.deepEqual([change, curve?.series.length], ['safer', 1]);
     assert.match(cost, /not known/);

@@ -72,7 +72,7 @@ export function movesSection({ moves, noun, change }: Comparison, records: Compa
 function tile(move: Move, moves: Moves, isSound: boolean): HTMLElement {
   const [{ title, meaning, tone }, tally] = [KINDS[move], moves[move]];
   const stands = tally.beyondChance && (isSound || move !== 'safer');
-  const chance = `Chance alone gives about ${count(tally.byChance)}${tally.beyondChance ? '' : ', so this may be luck'}.`;
+  const chance = `Chance alone gives about ${count(tally.byChance)}${tally.beyondChance ? '' : ', and this does not stand out from it'}.`;
   return element(
     'div',
     { class: 'move card', 'data-tone': stands ? tone : 'neutral', 'data-move': move },

@@ -87,7 +87,9 @@ function pairs(earlier: Map<string, Scored>, later: Map<string, Scored>): MovedR
 }
 
 function readScores({ folder }: Stored, attack: AttackResult): Scores | undefined {
-  const lines = readScoreLines(folder).filter((line) => line[attack.id] && !Number.isNaN(Number(line[attack.id])));
+  const lines = readScoreLines(folder).filter(
+    (line) => line[attack.id] && !Number.isNaN(Number(line[attack.id])) && /^\d*$/.test(line.row ?? ''),
+  );
   const [train, test] = ['train', 'test'].map((set) => lines.filter((line) => line.set === set));
   // A file that was cut short or edited would rank the records against the wrong crowd.
   if (train.length !== attack.members || test.length !== attack.nonMembers) return undefined;
