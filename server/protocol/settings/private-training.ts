@@ -16,12 +16,16 @@ export const PRIVATE_TRAINING_SETTINGS = {
     .min(1e-6)
     .max(1e6)
     .describe("For DP-SGD: the longest that a record's gradient may be. Default: 1."),
-  privateEpochs: z.int().min(1).max(10_000).describe('For DP-SGD: the epochs of training. Default: 20.'),
+  privateEpochs: z
+    .int()
+    .min(1)
+    .max(10_000)
+    .describe('For DP-SGD: the epochs of training. Default: 10, and more for a small data set.'),
   privateBatch: z
     .int()
     .min(1)
     .describe('For DP-SGD: the most records in an average batch. Default: 256, and more above 16,384 records.'),
-  privateRate: z.number().positive().max(10).describe("For DP-SGD: Adam's first learning rate. Default: 0.005."),
+  privateRate: z.number().positive().max(10).describe("For DP-SGD: Adam's first learning rate. Default: 0.004."),
 };
 
 const { epsilon, delta, clipNorm, privateEpochs, privateRate } = PRIVATE_TRAINING_SETTINGS;

@@ -13,7 +13,10 @@ import { PrivateTrainer, type Mechanism } from '../private/private-trainer';
 import { Secrets } from '../private/secrets';
 import type { Defence, Lesson, Trained } from './defence';
 
-const USUAL = { epsilon: 8, delta: 1e-5, clip: 1, epochs: 20, batch: 256, learningRate: 0.005 };
+/** At epsilon 8, training longer or faster gains a few points of accuracy, and leaks enough for an audit to see. */
+const USUAL = { epsilon: 8, delta: 1e-5, clip: 1, epochs: 10, batch: 256, learningRate: 0.004 };
+/** A small table has so few batches that the usual epochs would hardly move the weights. */
+const FEWEST_USUAL_STEPS = 60;
 /** Large batches drown the noise, so a large data set gets larger ones. */
 const MOST_USUAL_BATCHES = 64;
 const MOST_LEFTOVERS_NAMED = 6;
@@ -28,7 +31,7 @@ export const dpSgd: Defence<PrivatePlan> = {
       epsilon: settings.epsilon ?? USUAL.epsilon,
       delta: settings.delta ?? safeDelta,
       clip: settings.clipNorm ?? USUAL.clip,
-      epochs: settings.privateEpochs ?? USUAL.epochs,
+      epochs: settings.privateEpochs ?? Math.max(USUAL.epochs, Math.ceil(FEWEST_USUAL_STEPS / batches)),
       batchesAnEpoch: settings.privateBatch ? batches : Math.min(batches, MOST_USUAL_BATCHES),
       learningRate: settings.privateRate ?? USUAL.learningRate,
     };
