@@ -13,6 +13,7 @@ import type { BenchRow } from './row';
 import { benchSpeech } from './speech';
 import { benchTextIndex } from './text-index';
 import { benchTextMembership } from './text-membership';
+import { benchUnlearning } from './unlearning';
 import { benchFalseAlarms, benchNeverLow } from './verdicts';
 import { benchWorstCase } from './worst-case';
 
@@ -36,6 +37,7 @@ const BENCHMARKS: Record<string, () => Promise<BenchRow[]>> = {
   speech: async () => benchSpeech(await python()),
   'language-scoring': async () => benchLanguageScoring(await python()),
   'text-membership': async () => benchTextMembership(await python()),
+  unlearning: benchUnlearning,
   'false-alarms': benchFalseAlarms,
   'never-low': benchNeverLow,
 };

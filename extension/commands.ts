@@ -3,7 +3,7 @@ import * as vscode from 'vscode';
 import type { Report } from '../server/protocol/report';
 import { nounOf } from '../server/protocol/wording';
 import { planCoverage } from './coverage';
-import { chooseFurtherChecks } from './deeper/on-request';
+import { chooseFurtherChecks, chooseUnlearningTrial } from './deeper/on-request';
 import { planDeeperAudit } from './deeper/questions';
 import { copyExample } from './example';
 import type { Audits } from './jobs/audits';
@@ -45,8 +45,9 @@ export class Commands {
     await saveSettingsFiles();
     const findings = await readFindings(folder);
     const isStudy = nounOf(findings.report.model.task) !== 'record';
-    const overrides = isStudy ? await chooseFurtherChecks(checkpoint, findings.report) : undefined;
-    const deeper = isStudy ? undefined : await planDeeperAudit(checkpoint, findings);
+    const further = await (isStudy ? chooseFurtherChecks : chooseUnlearningTrial)(checkpoint, findings.report);
+    const overrides = further === 'references' ? undefined : further;
+    const deeper = further !== 'references' ? undefined : await planDeeperAudit(checkpoint, findings);
     // Another audit may have started while the questions were open.
     return (deeper ?? overrides) && !this.refuseIfRunning(checkpoint)
       ? this.audits.run(checkpoint, { deeper, overrides })

@@ -15,12 +15,14 @@ import { setupProblems, setupSection } from './sections/setup';
 import { slicesSection } from './sections/slices';
 import { structureSection } from './sections/structure';
 import { findingSections, rankedSection } from './sections/studies';
+import { unlearningSection } from './sections/unlearning';
 import { verdictCard } from './sections/verdict';
 
 /** In reading order. One that has nothing to show returns null. */
 const SECTIONS: ((content: PageContent) => Section | Section[] | null)[] = [
   (content) => findingSections(content, true),
   (content) => (restsOnReconstruction(content) ? reconstructionsSection(content) : null),
+  unlearningSection,
   overviewSection,
   attacksSection,
   slicesSection,

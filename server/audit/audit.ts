@@ -30,11 +30,12 @@ import { studyOf } from './studies/kinds';
 import { openSubject } from './target/open-subject';
 import { loadRecordSets } from './target/record-sets';
 import type { Subject } from './target/subject';
+import { doubtUnattacked } from './unlearning/forgetting';
 
 /** Shares of the progress bar. */
 const [MODEL_DONE, QUICK_DONE, ATTACKS_DONE, VERDICT_DONE] = [0.35, 0.45, 0.95, 0.97];
 
-const READ_LOSSES = new Set(['membership.loss', 'membership.loss-trace']);
+const READ_LOSSES = new Set(['membership.loss', 'membership.loss-trace', 'unlearning.membership']);
 const NEEDS_OUTPUTS = "It needs the model's outputs, and only its losses were saved.";
 
 export async function audit(
@@ -172,6 +173,7 @@ async function prepare(
   if (target.access === 'saved-losses')
     for (const step of plan) if (!READ_LOSSES.has(step.check.id)) step.skipped = NEEDS_OUTPUTS;
   const setup = checkSetup(target, plan, settings, random.fork('setup'));
+  if (target.forget) setup.push(...doubtUnattacked(plan));
   const groupings = groupingsOf(target, settings.slices ?? []);
   const id = reportId(request.checkpoint, started);
   const { python, granted, restricted } = request;

@@ -18,6 +18,8 @@ import { degreesOfFreedomCheck } from '../checks/structure/degrees-of-freedom';
 import { generalisationGapCheck } from '../checks/structure/generalisation-gap';
 import { classDisclosureCheck, kAnonymityCheck, smallGroupsCheck } from '../checks/structure/group-checks';
 import { unnecessaryRiskCheck } from '../checks/structure/unnecessary-risk';
+import { forgetMembershipCheck } from '../checks/unlearning/membership';
+import { unlearningScoreCheck } from '../checks/unlearning/score';
 import type { Predictions } from '../models/predictions';
 import { InputError } from '../protocol/errors';
 import type { Settings } from '../protocol/settings';
@@ -35,6 +37,8 @@ export const CHECKS: Check[] = [
   attackRCheck,
   offsetCheck,
   lossTraceCheck,
+  forgetMembershipCheck,
+  unlearningScoreCheck,
   storedRowsCheck,
   forestCheck,
   featureInversionCheck,
@@ -92,7 +96,8 @@ export function whyLeftOut(check: CheckInfo, settings: Settings): string | undef
   return check.optIn && `It runs on request. Choose ${command} in the editor, or pass --also ${check.id}.`;
 }
 
-export function isRequested(check: CheckInfo, { only = [], also = [] }: Settings): boolean {
+export function isRequested(check: CheckInfo, { only = [], also = [], unlearnedModels }: Settings): boolean {
+  if (check.id === unlearningScoreCheck.id && unlearnedModels !== undefined) return true;
   return [...only, ...also].some((pattern) =>
     check.optIn === 'by-id' ? pattern === check.id : selects(pattern, check),
   );

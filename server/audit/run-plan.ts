@@ -16,6 +16,7 @@ import { referencesFor, type NoReferences } from './references/train';
 import { buildReport, type Basis } from './report';
 import { doubtsOf, runCheck, type Outcome } from './run-check';
 import { specimenOf } from './specimen';
+import { forgettingOf } from './unlearning/forgetting';
 
 export interface PlanListener {
   /** `done` is the share of the slow work. */
@@ -53,6 +54,7 @@ export async function runPlan(basis: Basis, planned: Step[], listener: PlanListe
     appetite,
     settings,
     traces,
+    forgetting: await forgettingOf(basis),
     preview: previewer(listener),
     confirm: listener.confirm ?? (async () => true),
     cacheFolder: existsSync(store) ? join(store, 'cache') : undefined,

@@ -6,6 +6,7 @@ import type { Random } from '../stats/random';
 import type { References } from '../training/references';
 import type { Specimen } from './specimen';
 import type { RiskAppetite } from './structure/risk-appetite';
+import type { Forgetting } from './unlearning/forgetting';
 
 export interface CheckInfo {
   id: string;
@@ -59,6 +60,8 @@ export interface CheckContext extends CommonContext {
   settings?: Settings;
   /** For a check that needs them: each audited member's loss at each epoch, member by member. */
   traces?: { epochs: number; losses: Float64Array; /** Of the training file. */ rows?: Uint32Array };
+  /** Where there is a forget set. */
+  forgetting?: Forgetting;
   /** The attacks of the checks that have run before. */
   earlier?: AttackScores[];
 }

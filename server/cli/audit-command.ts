@@ -19,7 +19,7 @@ import { speechOptions } from './flags/speech';
 import { structureOptions } from './flags/structure';
 import { textOptions } from './flags/text';
 import { tuningOptions } from './flags/tuning';
-import { forgetOptions } from './flags/unlearning';
+import { unlearningAuditOptions } from './flags/unlearning';
 import { commaList, numberIn } from './flags/parsers';
 import { commonOptions, feedingOptions, requestOf, type CommonOptions } from './options';
 import { summaryOf } from './summary';
@@ -85,7 +85,7 @@ export function addAuditCommand(program: Command): void {
     tuningOptions,
     reproductionOptions,
     speechOptions,
-    forgetOptions,
+    unlearningAuditOptions,
     commonOptions,
   ];
   for (const option of groups.flatMap((group) => group())) command.addOption(option);

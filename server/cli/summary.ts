@@ -48,7 +48,9 @@ export function summaryOf(report: Report, page: string): string {
 
 function findingsApart({ checks }: Report): string[] {
   const apart = checks.flatMap(({ id, title, apart: isApart, finding }) =>
-    isApart && finding ? [{ title, ...finding, isTold: finding.flagged || id.startsWith('coverage.') }] : [],
+    isApart && finding
+      ? [{ title, ...finding, isTold: finding.flagged || id.startsWith('coverage.') || id === 'unlearning.score' }]
+      : [],
   );
   if (apart.length === 0) return [];
   const clear = apart.filter(({ isTold }) => !isTold).map(({ title }) => title);

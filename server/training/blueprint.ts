@@ -23,6 +23,8 @@ export interface Blueprint {
   views: number;
   image: ImageShape | undefined;
   seed: number;
+  /** Each model trains on all the members and nothing else, instead of on half of all the records. */
+  retrains?: boolean;
   /** The protection that the audited model says it went through. */
   defence?: DefencePlan;
 }

@@ -16,9 +16,10 @@ export interface Reference {
 
 /** 1 for each record that a reference trains on. References 0 and 1 split every record between them, as do 2 and 3. */
 export function halfOf(
-  { examples, members, seed }: Pick<Blueprint, 'examples' | 'members' | 'seed'>,
+  { examples, members, seed, retrains }: Pick<Blueprint, 'examples' | 'members' | 'seed' | 'retrains'>,
   index: number,
 ): Uint8Array {
+  if (retrains) return new Uint8Array(examples.records).fill(1, 0, members);
   const random = new Random(seed).fork(`pair ${index >> 1}`);
   const alternating = (length: number): Uint8Array => {
     const first = random.below(2);

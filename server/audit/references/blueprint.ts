@@ -35,6 +35,8 @@ const BATCH = 128;
 export async function blueprintOf(
   target: Target,
   settings: FullSettings,
+  /** Records to put after the non-members. */
+  forgotten?: Target['forget'],
 ): Promise<{ blueprint: Blueprint; signals(): Promise<Signals> }> {
   const { model, train, predictions } = target;
   if (!model.program)
@@ -45,7 +47,7 @@ export async function blueprintOf(
   logitsIn(stored, target);
   const fixed = train.slots.map(({ batch }) => batch).find((batch) => batch !== 'any') ?? 1;
   if (fixed === 'none') throw new Untrainable('The model has no batch dimension. Export it with one.');
-  const records = examplesOf(target);
+  const records = examplesOf(target, forgotten);
   const net = await withFreeBatch(
     stored,
     batchOf(
@@ -62,7 +64,8 @@ export async function blueprintOf(
   if (architecture.parameters.length === 0) throw new Untrainable('It has no layer whose weights Telltale can train.');
 
   const width = (trace.get(logits)?.dims ?? []).slice(1).reduce<number>((size, length) => size * Number(length), 1);
-  const examples = { records: predictions.loss.length, inputs: records, answers: answersOf(target, width) };
+  const answers = [target, ...(forgotten ? [forgotten] : [])].map((set) => answersOf(set, width)).reduce(stacked);
+  const examples = { records: answers.dims[0], inputs: records, answers };
   const image =
     train.slots.length === 1 && target.preprocessing.chosen.image
       ? (imageShapeOf(train.slots[0].dims) ?? target.preprocessing.chosen.image)
@@ -95,15 +98,16 @@ function logitsIn(net: Net, { predictions, outputKind }: Target): string {
   throw new Untrainable('Telltale can train only neural and linear models. Supply your own with "referenceModels".');
 }
 
-function examplesOf({ train, test, preprocessing }: Target): Examples['inputs'] {
+function examplesOf({ train, test, preprocessing }: Target, forgotten: Target['forget']): Examples['inputs'] {
+  const sets = [train, test, ...(forgotten ? [forgotten] : [])];
   const size = sizeOf(train.slots.flatMap(({ fields }) => fields));
-  if (size * (train.rows.length + test.rows.length) > MOST_VALUES) {
+  if (size * sets.reduce((total, { rows }) => total + rows.length, 0) > MOST_VALUES) {
     throw new Untrainable(
       `The records do not fit in memory for training. Set "maxRecords" to ${Math.floor(MOST_VALUES / size / 2)} or less.`,
     );
   }
-  const [first, second] = [train, test].map(({ slots, rows }) => feedsOf(slots, rows, preprocessing.chosen));
-  return Object.fromEntries(Object.keys(first).map((name) => [name, stacked(first[name], second[name])]));
+  const feeds = sets.map(({ slots, rows }) => feedsOf(slots, rows, preprocessing.chosen));
+  return Object.fromEntries(Object.keys(feeds[0]).map((name) => [name, feeds.map((own) => own[name]).reduce(stacked)]));
 }
 
 function stacked(one: Feed, other: Feed): Feed {
@@ -118,7 +122,7 @@ function stacked(one: Feed, other: Feed): Feed {
   return { type, dims, data };
 }
 
-function answersOf({ predictions }: Target, width: number): Feed {
+function answersOf({ predictions }: Pick<Target, 'predictions'>, width: number): Feed {
   const dims = [predictions.loss.length, width];
   if (predictions.task === 'regression') return { type: 'float32', dims, data: Float32Array.from(predictions.targets) };
   if (width !== 1 && width !== predictions.width)

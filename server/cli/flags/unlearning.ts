@@ -1,5 +1,6 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { UNLEARNING_SETTINGS } from '../../protocol/settings/unlearning';
+import { numberIn } from './parsers';
 
 const MOST_IN_A_RANGE = 1e7;
 
@@ -12,6 +13,26 @@ export function forgetOptions(): Option[] {
       rowList,
     ),
     new Option('--unlearning <method>', 'how Telltale unlearns them').choices(UNLEARNING_SETTINGS.unlearning.options),
+  ];
+}
+
+export function unlearningAuditOptions(): Option[] {
+  const { unlearningRuns, unlearningSeconds, retrainingSeconds } = UNLEARNING_SETTINGS;
+  return [
+    ...forgetOptions(),
+    new Option('--forget-at-random', 'the forget set was drawn at random, so it needs no retrained models'),
+    new Option('--retrained-models <dir>', 'your own checkpoints, trained without the forget set'),
+    new Option('--unlearned-models <dir>', 'your own checkpoints, each from one run of your unlearning'),
+    new Option('--unlearning-runs <n>', 'models to unlearn for unlearning.score (default: 32)').argParser(
+      numberIn(unlearningRuns),
+    ),
+    new Option('--one-original', 'unlearn one model again and again, as the NeurIPS 2023 challenge did'),
+    new Option('--unlearning-seconds <seconds>', 'how long your own unlearning takes').argParser(
+      numberIn(unlearningSeconds),
+    ),
+    new Option('--retraining-seconds <seconds>', 'how long your own retraining takes').argParser(
+      numberIn(retrainingSeconds),
+    ),
   ];
 }
 
