@@ -9,6 +9,7 @@ import { coverageSection } from './sections/coverage';
 import { explanationsSection } from './sections/explanations';
 import { methodSection } from './sections/method';
 import { overviewSection } from './sections/overview';
+import { protectionBanner } from './sections/protection';
 import { reconstructionsSection } from './sections/reconstructions';
 import { recordsSection, sharingWarning } from './sections/records';
 import { setupProblems, setupSection } from './sections/setup';
@@ -50,6 +51,7 @@ export function reportBody(content: PageContent): Child {
     sharingWarning(content),
     verdictCard(report.verdict),
     setupProblems(report),
+    protectionBanner(report),
     codeCard(report),
     sectionLinks(sections),
     sections.map(drawSection),

@@ -7,7 +7,7 @@ import type { FromWorker, ToWorker } from '../../server/protocol/worker';
 import type { Gatekeeper } from '../powers/gatekeeper';
 import { workerEnvironment } from './environment';
 
-const LAST_MESSAGES = ['audited', 'exported', 'explained', 'imported', 'compared', 'error'] as const;
+const LAST_MESSAGES = ['audited', 'protected', 'exported', 'explained', 'imported', 'compared', 'error'] as const;
 
 /** How a job ended: the worker's last message, or why there was none. */
 export type Outcome =

@@ -4,6 +4,7 @@ import { digestFile } from '../data/files';
 import { rememberSettings } from '../project/settings-file';
 import { InputError } from '../protocol/errors';
 import { weightsIn } from '../protocol/model-folder';
+import type { Fact } from '../protocol/protection';
 import { STORE_FOLDER } from '../protocol/report';
 import type { AuditRequest, Findings } from '../protocol/worker';
 import { DeviceMemory } from '../runtime/device-memory';
@@ -24,7 +25,7 @@ import { NO_DATA, openProject, type Project } from './project/project';
 import { buildReport, reportId, type Basis } from './report';
 import type { Outcome } from './run-check';
 import { previewer } from './previewer';
-import { runPlan } from './run-plan';
+import { runKnowingDefence } from './protect/adaptive';
 import { checkSetup, costlyDoubt } from './setup/setup';
 import { studyOf } from './studies/kinds';
 import { openSubject } from './target/open-subject';
@@ -41,11 +42,13 @@ const NEEDS_OUTPUTS = "It needs the model's outputs, and only its losses were sa
 export async function audit(
   given: AuditRequest,
   listener: AuditListener,
+  /** For the audits of a protection: the settings in force, and what was measured while protecting. */
+  known?: { project: Project; facts?: Fact[] },
 ): Promise<{ findings: Findings; folder: string }> {
   listener.progress({ stage: 'Loading the model', fraction: 0 });
   const request = { ...given, checkpoint: weightsIn(given.checkpoint) };
   const { out, includeRecords } = request;
-  const project = openProject(request);
+  const project = known?.project ?? openProject(request);
   const study = await studyOf(request.checkpoint, project.settings);
   if (study && (project.settings.forget ?? project.settings.forgetRows)) {
     const problem = 'Unlearning can be audited only in classifiers and regressors.';
@@ -53,6 +56,7 @@ export async function audit(
   }
   if (study) claimDestination(request, project);
   const { report, exposed, scores, outcomes } = await (study ?? examineModel)(request, project, listener);
+  if (report.protection) report.protection.facts = known?.facts;
   const files = {
     report: `${JSON.stringify(report, null, 2)}\n`,
     page: reportHtml({ report, exposed: includeRecords ? exposed : null }),
@@ -113,12 +117,13 @@ async function examineInFull(
   listener: AuditListener,
 ): Promise<Results> {
   const [basis, plan] = await prepare(request, project, subject, listener);
-  const outcomes = await runPlan(basis, plan, {
+  const { outcomes, protection } = await runKnowingDefence(basis, plan, {
     ...listener,
     progress: (stage, done) => listener.progress({ stage, fraction: QUICK_DONE + (ATTACKS_DONE - QUICK_DONE) * done }),
   });
   listener.progress({ stage: 'Reaching a verdict', fraction: ATTACKS_DONE });
   const [report, attacks] = await finalReport(basis, outcomes);
+  if (protection) report.protection = protection;
   const { script } = basis.settings;
   if (script) report.lint = await codeFindings(project, script, basis.target.train.records);
   if (script && !basis.settings.recipe) report.scriptRecipe = await scriptRecipe(script);

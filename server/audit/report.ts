@@ -3,6 +3,7 @@ import { parse } from 'node:path';
 import manifest from '../../package.json';
 import type { FileDigest } from '../data/files';
 import { portablePath, withPaths } from '../project/paths';
+import type { DefencePlan } from '../protocol/protection';
 import type { Report, SetupResult } from '../protocol/report';
 import type { Powers } from '../protocol/worker';
 import type { Engine } from '../runtime/engine';
@@ -35,6 +36,8 @@ export interface Basis {
   describedBy?: FileDigest;
   setup: SetupResult[];
   groupings: Grouping[];
+  /** The protection that the references go through. */
+  defence?: DefencePlan;
   /** Set once there are some. */
   references?: References;
 }

@@ -1,11 +1,13 @@
 import { shortenPaths } from '../project/paths';
 import { InputError, messageOf } from '../protocol/errors';
 import { permitBy } from '../protocol/permission';
-import type { AuditRequest, FromWorker, Progress, ToWorker } from '../protocol/worker';
+import type { AuditRequest, FromWorker, Progress, ProtectRequest, ToWorker } from '../protocol/worker';
 import { audit } from './audit';
 import { runComparison } from './compare/job';
+import type { AuditListener } from './examination';
 import { explainStored } from './explain/stored';
 import { exportReport } from './output/export';
+import { protect } from './protect/protect';
 import { importReport } from './sacroml/import';
 import { throughTarget } from './sacroml/target';
 
@@ -34,6 +36,7 @@ process.on('message', async (message: ToWorker) => {
 
 async function runJob({ type, request }: Exclude<ToWorker, { type: 'answer' }>): Promise<FromWorker> {
   if (type === 'audit') return runAudit(request);
+  if (type === 'protect') return runProtection(request);
   if (type === 'explain') return { type: 'explained', explanation: await explainStored(request, sendProgress) };
   if (type === 'import') return { type: 'imported', imported: importReport(request.file) };
   if (type === 'compare') return runComparison(request);
@@ -42,11 +45,20 @@ async function runJob({ type, request }: Exclude<ToWorker, { type: 'answer' }>):
 }
 
 async function runAudit(request: AuditRequest): Promise<FromWorker> {
+  const listener = listenerFor(request);
+  return { type: 'audited', ...(await audit(await throughTarget(request, listener.permit), listener)) };
+}
+
+async function runProtection(request: ProtectRequest): Promise<FromWorker> {
+  return { type: 'protected', ...(await protect(request, listenerFor(request))) };
+}
+
+function listenerFor(request: AuditRequest): AuditListener {
   const permit = permitBy(
     request,
     async (permission) => (await answerTo({ type: 'permission', permission }))[0] === 'yes',
   );
-  const result = await audit(await throughTarget(request, permit), {
+  return {
     progress: sendProgress,
     provisional: (findings) => send({ type: 'provisional', findings }),
     ask: (question) => answerTo({ type: 'question', question }),
@@ -54,8 +66,7 @@ async function runAudit(request: AuditRequest): Promise<FromWorker> {
     preview: (gallery) => send({ type: 'preview', gallery }),
     token: async (origin) => (await answerTo({ type: 'token', origin })).at(0),
     permit,
-  });
-  return { type: 'audited', ...result };
+  };
 }
 
 function answerTo(message: FromWorker): Promise<string[]> {

@@ -10,6 +10,7 @@ import { EXIT } from './exit';
 import { addExplainCommand } from './explain-command';
 import { addExportCommand } from './export-command';
 import { addLintCommand } from './lint-command';
+import { addProtectCommand } from './protect-command';
 import { printable } from './terminal';
 
 const program = new Command('telltale')
@@ -23,6 +24,7 @@ addEpochsCommand(program);
 addExplainCommand(program);
 addExportCommand(program);
 addLintCommand(program);
+addProtectCommand(program);
 
 // A reader such as `head` may close the pipe early, which is no fault.
 for (const stream of [process.stdout, process.stderr]) {

@@ -16,6 +16,7 @@ import {
   type TensorInfo,
 } from '../graph/signature';
 import { InputError } from '../protocol/errors';
+import { DEFENCE_KEY } from '../protocol/protection';
 import { quoted } from '../protocol/wording';
 import type { Feed, Program } from '../runtime/session';
 import type { Origin } from './origin';
@@ -42,6 +43,8 @@ export interface OnnxModel {
   classes: string[] | undefined;
   /** Names for its outputs, from the model's metadata. */
   classNames: string[] | undefined;
+  /** What its metadata says of the protection that it went through, unread. */
+  defenceRecord?: string;
   /** The operator that computes the output. */
   lastOperator: string | undefined;
   halfPrecision: boolean;
@@ -79,6 +82,7 @@ export async function loadOnnxModel(file: string, outputName?: string): Promise<
     width: classes?.length ?? (dims?.length === 2 ? (dims[1] ?? undefined) : undefined),
     classes,
     classNames: metadataClasses(model),
+    defenceRecord: model.metadataProps.find(({ key }) => key === DEFENCE_KEY)?.value,
     lastOperator,
     halfPrecision: usesHalfPrecision(graph),
   };

@@ -30,6 +30,9 @@ export type UnlearningPlan = z.infer<typeof UnlearningPlan>;
 export const DefencePlan = z.discriminatedUnion('method', [PrivatePlan, SuppressionPlan, UnlearningPlan]);
 export type DefencePlan = z.infer<typeof DefencePlan>;
 
+/** The entry of the ONNX metadata that holds the plan, as JSON. */
+export const DEFENCE_KEY = 'telltale.defence';
+
 /** One line of what a protection did, such as "Weights pruned" and "95%". */
 export const Fact = z.object({ label: z.string(), value: z.string() });
 export type Fact = z.infer<typeof Fact>;

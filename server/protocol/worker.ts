@@ -2,6 +2,7 @@ import type { Compared, CompareRequest } from './comparison';
 import type { Explanation, ExplanationKey } from './explanation';
 import type { ImportedReport } from './imported';
 import type { Permission } from './permission';
+import type { ProtectionMethod } from './protection';
 import type { Recipe } from './recipe';
 import type { ExposedRecords, Gallery, Report } from './report';
 import type { RuleSettings } from './rules';
@@ -10,6 +11,7 @@ import type { Settings } from './settings';
 /** The host forks dist/worker.js for one job, and kills it to cancel. Paths in messages are absolute. */
 export type ToWorker =
   | { type: 'audit'; request: AuditRequest }
+  | { type: 'protect'; request: ProtectRequest }
   | { type: 'export'; request: ExportRequest }
   | { type: 'explain'; request: ExplainRequest }
   | { type: 'compare'; request: CompareRequest }
@@ -18,7 +20,7 @@ export type ToWorker =
   /** The reply to the open question: option values, or for a file question any path. */
   | { type: 'answer'; values: string[] };
 
-/** A job ends with one of `audited`, `exported`, `explained`, `imported` and `error`; an exit with none is a crash. */
+/** A job ends with one of `audited`, `protected`, `exported`, `explained`, `imported` and `error`; an exit with none is a crash. */
 export type FromWorker =
   | { type: 'progress'; progress: Progress }
   | { type: 'question'; question: Question }
@@ -33,6 +35,7 @@ export type FromWorker =
   /** A provisional report. It is shown, never stored. */
   | { type: 'provisional'; findings: Findings }
   | { type: 'audited'; findings: Findings; folder: string }
+  | ({ type: 'protected' } & Protected)
   | { type: 'exported' }
   | { type: 'explained'; explanation: Explanation }
   | { type: 'imported'; imported: ImportedReport }
@@ -72,6 +75,18 @@ export interface AuditRequest extends Powers {
   out?: string;
   /** Put the most exposed records in report.html. */
   includeRecords?: boolean;
+}
+
+/** The method's own settings are among the others. */
+export interface ProtectRequest extends AuditRequest {
+  method: ProtectionMethod;
+}
+
+/** The original and the protected checkpoint, each with the folder of its report. */
+export interface Protected {
+  project: string;
+  before: { checkpoint: string; folder: string };
+  after: { checkpoint: string; folder: string };
 }
 
 /** Train this many references in all, however long it takes. */

@@ -2,7 +2,7 @@ import { downstreamOf, type Op } from '../graph/net/net';
 import type { Feed } from '../runtime/session';
 import { mean, variance } from '../stats/summaries';
 import type { Architecture } from './architecture';
-import type { Blueprint } from './reference';
+import type { Blueprint } from './blueprint';
 
 const PASSES_THROUGH = /^(?:Cast|Identity|Reshape|Flatten|Squeeze|Unsqueeze|Concat)$/;
 /** Adam at its usual rate copes with means and spreads up to about this. */
@@ -12,24 +12,37 @@ const LARGEST_PLAIN = 5;
  * With no recipe, training hardly moves on columns or answers of a large scale. Where a dense layer reads or writes them
  * directly, its weights can undo any scaling, so the references learn the same functions from standardised values.
  */
-export function standardised(blueprint: Blueprint): Blueprint {
-  const { architecture, examples, recipe, base, image, loss, goal } = blueprint;
-  if (base || Object.keys(recipe).length > 0) return blueprint;
-  const inputs = Object.fromEntries(
-    Object.entries(examples.inputs).map(([name, feed]) => {
-      const columns = !image && feed.type === 'float32' && feedsDenseLayers(architecture, name) ? columnsOf(feed) : [];
-      return [name, columns.some(isUnscaled) ? rescaled(feed, columns) : feed];
-    }),
-  );
+export function standardisationOf({ architecture, examples, recipe, base, image, loss }: Blueprint): Standardisation {
+  const inputs = new Map<string, Column[]>();
+  if (base || Object.keys(recipe).length > 0) return { inputs };
+  for (const [name, feed] of Object.entries(examples.inputs)) {
+    const columns = !image && feed.type === 'float32' && feedsDenseLayers(architecture, name) ? columnsOf(feed) : [];
+    if (columns.some(isUnscaled)) inputs.set(name, columns);
+  }
   const outputs = loss === 'squared-error' && endsInALayer(architecture) ? columnsOf(examples.answers) : [];
-  if (!outputs.some(isUnscaled)) return { ...blueprint, examples: { ...examples, inputs } };
+  if (!outputs.some(isUnscaled)) return { inputs };
   // One unit for every output keeps their shares of the loss.
   const unit = Math.sqrt(mean(outputs.map(({ spread }) => spread ** 2))) || 1;
+  return { inputs, answers: { centres: outputs.map(({ centre }) => centre), unit } };
+}
+
+export function standardised(blueprint: Blueprint, standardisation = standardisationOf(blueprint)): Blueprint {
+  const { examples, goal } = blueprint;
+  const inputs = { ...examples.inputs };
+  for (const [name, columns] of standardisation.inputs) inputs[name] = rescaled(inputs[name], columns);
+  if (!standardisation.answers) return { ...blueprint, examples: { ...examples, inputs } };
+  const { centres, unit } = standardisation.answers;
   const answers = rescaled(
     examples.answers,
-    outputs.map(({ centre }) => ({ centre, spread: unit })),
+    centres.map((centre) => ({ centre, spread: unit })),
   );
   return { ...blueprint, examples: { ...examples, inputs, answers }, goal: goal / unit ** 2, answerUnit: unit };
+}
+
+export interface Standardisation {
+  /** By input. */
+  inputs: Map<string, Column[]>;
+  answers?: { centres: number[]; unit: number };
 }
 
 interface Column {

@@ -10,16 +10,19 @@ import { traceNet } from '../../graph/net/trace';
 import { openNet } from '../../graph/net/write';
 import { feedsOf } from '../../models/feeds';
 import { loadOnnxModel } from '../../models/onnx-model';
-import { InputError } from '../../protocol/errors';
+import { InputError, messageOf } from '../../protocol/errors';
+import type { DefencePlan } from '../../protocol/protection';
 import type { Feed, Feeds } from '../../runtime/session';
 import { indices } from '../../stats/random';
 import { mean } from '../../stats/summaries';
 import { architectureOf, type Architecture } from '../../training/architecture';
+import type { Defence } from '../../training/defences/defence';
+import { defenceOf } from '../../training/defences/table';
 import { batchOf, rowsOf, type Examples } from '../../training/examples';
 import { optimiserOf } from '../../training/optimiser';
 import type { Blueprint } from '../../training/reference';
 import { signalsOf, type Signals } from '../../training/signals';
-import { standardised } from '../../training/standardise';
+import { standardisationOf, standardised, type Standardisation } from '../../training/standardise';
 import { trainingStep } from '../../training/step';
 import { viewOf } from '../../training/views';
 import type { Target } from '../target/target';
@@ -31,13 +34,21 @@ export class Untrainable extends Error {}
 const MOST_VALUES = 250e6;
 const BATCH = 128;
 
+export interface BlueprintOptions {
+  /** The protection that training is to go through. */
+  defence?: DefencePlan;
+  /** Training goes on from the audited model's own weights, which become the blueprint's `base`. */
+  continued?: boolean;
+  /** Records to put after the non-members. */
+  forgotten?: Target['forget'];
+}
+
 /** Works out from the checkpoint alone how to train others like it, and reads its own outputs in the same way. */
 export async function blueprintOf(
   target: Target,
   settings: FullSettings,
-  /** Records to put after the non-members. */
-  forgotten?: Target['forget'],
-): Promise<{ blueprint: Blueprint; signals(): Promise<Signals> }> {
+  { defence, continued, forgotten }: BlueprintOptions = {},
+): Promise<{ blueprint: Blueprint; standardisation: Standardisation; signals(): Promise<Signals> }> {
   const { model, train, predictions } = target;
   if (!model.program)
     throw new Untrainable(
@@ -60,8 +71,15 @@ export async function blueprintOf(
   const logits = logitsIn(net, target);
   const samples = [batchOf(records, [0, 1]), batchOf(records, [0, 1, 0])];
   const trace = await traceNet(net, samples);
-  const architecture = architectureOf(net, logits, trace, !settings.base);
-  if (architecture.parameters.length === 0) throw new Untrainable('It has no layer whose weights Telltale can train.');
+  const plain = architectureOf(net, logits, trace, !settings.base && !continued);
+  if (plain.parameters.length === 0) throw new Untrainable('It has no layer whose weights Telltale can train.');
+  const { adapt, keepsScale }: Partial<Defence<DefencePlan>> = defence ? defenceOf(defence.method) : {};
+  const architecture = adapt?.(plain, Boolean(settings.base)) ?? plain;
+  const base = continued
+    ? await storedValues(net, plain, samples[0])
+    : settings.base
+      ? await baseParameters(settings.base, plain, records)
+      : undefined;
 
   const width = (trace.get(logits)?.dims ?? []).slice(1).reduce<number>((size, length) => size * Number(length), 1);
   const answers = [target, ...(forgotten ? [forgotten] : [])].map((set) => answersOf(set, width)).reduce(stacked);
@@ -77,17 +95,25 @@ export async function blueprintOf(
     loss: predictions.task === 'regression' ? 'squared-error' : width === 1 ? 'binary-cross-entropy' : 'cross-entropy',
     recipe: settings.recipe ?? {},
     goal: mean(predictions.loss.subarray(0, predictions.members)),
-    base: settings.base ? await baseParameters(settings.base, architecture, records) : undefined,
+    base,
     views: image ? (settings.augmentations ?? 1) : 1,
     image,
     seed: settings.seed,
+    defence,
   };
   // Building a step here finds an operator with no gradient before any process is started.
   await trainingStep(architecture, blueprint.loss, width, optimiserOf(blueprint.recipe), samples);
   const b = new Builder(net);
   // Running the model over every record again is worth it only once there is a reference to compare with.
   const signals = once(() => ownSignals(b.build([b.reshape(logits, [null, width])]), blueprint));
-  return { blueprint: standardised(blueprint), signals };
+  const standardisation = keepsScale ? { inputs: new Map() } : standardisationOf(blueprint);
+  return { blueprint: standardised(blueprint, standardisation), standardisation, signals };
+}
+
+/** Why `blueprintOf` failed, as an error that users can read. */
+export function asUntrainable(error: unknown): Error {
+  const isExplained = error instanceof Untrainable || error instanceof InputError;
+  return isExplained ? error : new Untrainable(`Its graph cannot be made trainable (${messageOf(error)}).`);
 }
 
 function logitsIn(net: Net, { predictions, outputKind }: Target): string {
@@ -171,12 +197,19 @@ async function baseParameters(file: string, { parameters }: Architecture, record
     'Set "base" to the checkpoint from before fine-tuning, exported in the same way.',
   );
   const trace = await traceNet(net, [feeds]).catch(() => Promise.reject(unlike));
-  const own = architectureOf(net, logitsOf(net) ?? net.outputs[0], trace, false).parameters;
+  const architecture = architectureOf(net, logitsOf(net) ?? net.outputs[0], trace, false);
+  const own = architecture.parameters;
   const fits = parameters.map(({ dims }, at) => String(dims) === String(own[at]?.dims));
   if (own.length !== parameters.length || fits.slice(0, -2).includes(false)) throw unlike;
+  const values = await storedValues(net, architecture, feeds);
+  return Object.fromEntries(parameters.flatMap(({ name }, at) => (fits[at] ? [[name, values[own[at].name]]] : [])));
+}
+
+/** The values that a net holds for the parameters of its architecture. */
+async function storedValues(net: Net, { parameters }: Architecture, feeds: Feeds): Promise<Feeds> {
   const b = new Builder(net);
-  const outputs = own.map(({ original }) => b.op('Identity', [original ?? '']));
+  const outputs = parameters.map(({ original }) => b.op('Identity', [original ?? '']));
   const runner = await openNet(b.build(outputs), { optimise: 'none' });
   const values = await runner.run(feeds).finally(() => runner.release());
-  return Object.fromEntries(parameters.flatMap(({ name }, at) => (fits[at] ? [[name, values[outputs[at]]]] : [])));
+  return Object.fromEntries(parameters.map(({ name }, at) => [name, values[outputs[at]]]));
 }

@@ -8,7 +8,7 @@ import { gatherReferences, type References } from '../../training/references';
 import { favoursMembers } from '../findings/performance';
 import { hasOwnReferences, referencesWanted } from '../plan';
 import type { Basis } from '../report';
-import { blueprintOf, Untrainable } from './blueprint';
+import { asUntrainable, blueprintOf, Untrainable } from './blueprint';
 import type { TrainingOptions } from './options';
 import { ownReferences } from './own';
 import { isRefittable, refitReferences } from './refit';
@@ -44,14 +44,13 @@ export async function referencesFor(basis: Basis, options: TrainingOptions): Pro
 }
 
 async function train(
-  { target, settings, project }: Basis,
+  { target, settings, project, defence }: Basis,
   count: number,
   { deadline, progress, soFar }: TrainingOptions,
 ): Promise<References> {
-  const { blueprint, signals } = await blueprintOf(target, settings).catch((error: unknown) => {
-    const isExplained = error instanceof Untrainable || error instanceof InputError;
-    throw isExplained ? error : new Untrainable(`Its graph cannot be made trainable (${messageOf(error)}).`);
-  });
+  const { blueprint, signals } = await blueprintOf(target, settings, { defence }).catch((error: unknown) =>
+    Promise.reject(asUntrainable(error)),
+  );
   const store = join(project, STORE_FOLDER);
   const cache = existsSync(store) ? new ReferenceCache(join(store, 'cache'), blueprint) : undefined;
   const common = { views: blueprint.views };

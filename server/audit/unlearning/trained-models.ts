@@ -79,7 +79,7 @@ export async function runTrial(basis: Basis, method: Method, { progress, confirm
 }
 
 async function retrainingBlueprint({ target, settings }: Basis): Promise<Blueprint> {
-  const { blueprint } = await blueprintOf(target, settings, target.forget);
+  const { blueprint } = await blueprintOf(target, settings, { forgotten: target.forget });
   return { ...blueprint, views: 1, retrains: true };
 }
 

@@ -1,0 +1,10 @@
+import { protectionText } from '../../server/protocol/protection';
+import type { Report } from '../../server/protocol/report';
+import { banner } from '../parts/banner';
+
+export function protectionBanner({ protection }: Report): HTMLElement | null {
+  if (!protection) return null;
+  const measured = protection.facts?.map(({ label, value }) => ` ${label}: ${value}.`) ?? [];
+  const title = protection.facts ? 'Protected by Telltale.' : 'Said to be protected.';
+  return banner({ tone: 'neutral', title, testId: 'protection' }, protectionText(protection), measured);
+}
