@@ -95,7 +95,11 @@ async function courseFor(
   const continued = plan.method === 'unlearn' && plan.how !== 'retrain';
   const draw = (options: Parameters<typeof blueprintOf>[2]) =>
     blueprintOf(target, settings, options).catch((error: unknown) => Promise.reject(asUntrainable(error)));
-  const { blueprint, standardisation } = await draw({ defence: plan, continued, forgotten: continued ? target.forget : undefined });
+  const { blueprint, standardisation } = await draw({
+    defence: plan,
+    continued,
+    forgotten: continued ? target.forget : undefined,
+  });
   if (settings.base && !continued)
     requirePublicBase(settings.base, blueprint.base, (await draw({ continued: true })).blueprint.base);
   // Joining the untrained net finds any output that would keep the old weights.

@@ -58,13 +58,15 @@ export function grafted({ model: given, folder }: Original, trained: Net, plan: 
   };
 
   const written = fromBinary(ModelProtoSchema, bytesOfNet(withDeclaredTypes(joined, graph))).graph;
-  const kept = model.metadataProps.filter(({ key }) => key !== DEFENCE_KEY);
+  // Other notes describe the old weights, and could hold anything from the data.
+  const kept = model.metadataProps.filter(({ key }) => key === 'classes');
   return toBinary(ModelProtoSchema, {
     ...model,
     irVersion: model.irVersion < OLDEST_IR_VERSION ? OLDEST_IR_VERSION : model.irVersion,
     opsetImport: whole.opsets,
     graph: written && { ...written, name: graph.name || written.name, input: realInputs(graph), output: graph.output },
     metadataProps: [...kept, create(StringStringEntryProtoSchema, { key: DEFENCE_KEY, value: JSON.stringify(plan) })],
+    docString: '',
     trainingInfo: [],
   });
 }

@@ -1,19 +1,18 @@
-import { TensorProto_DataType as DataType } from 'onnx-buf';
-import { dimsOf } from '../../graph/net/tensors';
 import { InputError } from '../../protocol/errors';
 import type { Fact } from '../../protocol/protection';
 import { count } from '../../protocol/wording';
 import { indices, Random } from '../../stats/random';
-import { product } from '../../stats/summaries';
 import type { Blueprint } from '../../training/blueprint';
 import { defenceOf } from '../../training/defences/table';
 import { fit, withTrainer } from '../../training/fit';
+import { leftoversOf } from '../../training/private/leftovers';
 import type { Course } from './course';
 import { grafted } from './graft';
 import { trainedNet } from './trained-net';
 
 /** Retraining is timed only this far beyond unlearning's own time, and for at least so many seconds. */
 const [LONGEST_YARDSTICK, SHORTEST_YARDSTICK] = [5, 10];
+const MOST_NAMED = 4;
 
 /** Trains the protected model, and returns its file with what was measured. */
 export async function trainProtected(
@@ -40,26 +39,20 @@ export async function trainProtected(
 
   progress('Timing a full retraining, for comparison', 0.5);
   const limit = Math.max(LONGEST_YARDSTICK * seconds, SHORTEST_YARDSTICK);
-  const kept = keptValues(blueprint);
+  // DP-SGD names them itself, and suppression promises nothing.
+  const kept = plan.method === 'unlearn' ? leftoversOf(architecture.predicting) : [];
   const measured = {
     'Records forgotten': forgotten > 0 && count(forgotten),
     'Trained on': `${count(members)} records, for ${count(Math.round(epochs))} epochs`,
     'Training time': `${seconds.toFixed(1)} s`,
     'Retraining time': afresh && (await retrainingTime(await afresh(), limit)),
-    'Kept from the original': kept > 0 && `${count(kept)} fixed values, such as a scaler's, which no protection covers`,
+    'Copied from the original, which may have computed them from the data':
+      kept.length > 0 && kept.slice(0, MOST_NAMED).join('; '),
   };
   return {
     bytes: grafted(original, trainedNet(architecture, parameters, standardisation), plan),
     facts: [...facts, ...Object.entries(measured).flatMap(([label, value]) => (value ? [{ label, value }] : []))],
   };
-}
-
-/** The values in tables that are not trained. Those of a scaler come from the training data. */
-function keptValues({ architecture: { predicting } }: Blueprint): number {
-  const sizes = [...predicting.constants.values()]
-    .filter(({ dataType }) => dataType === DataType.FLOAT)
-    .map((tensor) => product(dimsOf(tensor)));
-  return sizes.reduce((sum, size) => sum + (size > 1 ? size : 0), 0);
 }
 
 class OutOfTime extends Error {}
