@@ -11,6 +11,7 @@ import { exportReport } from './jobs/export';
 import type { Supervisor } from './jobs/supervisor';
 import { commandButton, showInformation } from './notifications';
 import type { ReportPanels } from './page/panels';
+import { planProtection } from './protect';
 import { planReconstruction } from './reconstruct';
 import type { Catalog } from './reports/catalog';
 import { readFindings } from './reports/store';
@@ -70,6 +71,21 @@ export class Commands {
     const overrides = await plan(checkpoint, latest && (await readFindings(latest.folder)).report);
     await saveSettingsFiles();
     return overrides && !this.refuseIfRunning(checkpoint) ? this.audits.run(checkpoint, { overrides }) : undefined;
+  }
+
+  /** Resolves to the new checkpoint. */
+  async protect(argument: unknown, settled: unknown): Promise<string | undefined> {
+    const target = await this.target(argument, 'Protect which checkpoint?');
+    if (!target || this.refuseIfRunning(target.checkpoint)) return undefined;
+    const { checkpoint } = target;
+    const latest = (await this.catalog.reportsOn(checkpoint)).find(({ state }) => state === 'readable');
+    const folder = target.folder ?? latest?.folder;
+    const plan = await planProtection(checkpoint, settled, folder ? (await readFindings(folder)).exposed : null);
+    await saveSettingsFiles();
+    if (!plan || this.refuseIfRunning(checkpoint)) return undefined;
+    const made = await this.audits.protect(checkpoint, plan.method, { overrides: plan.overrides });
+    if (made) await vscode.commands.executeCommand('telltale.compare', made.before, made.after);
+    return made?.after.checkpoint;
   }
 
   /** With no argument, cancels every audit. */

@@ -35,6 +35,7 @@ export function activate(context: vscode.ExtensionContext): void {
     'telltale.auditDeeper': (target) => commands.auditDeeper(target),
     'telltale.coverage': (target) => commands.coverage(target),
     'telltale.reconstruct': (target) => commands.reconstruct(target),
+    'telltale.protect': (target, settled) => commands.protect(target, settled),
     'telltale.chooseData': (target) => commands.audit(target, { chooseData: true }),
     'telltale.cancel': (target) => commands.cancel(target),
     'telltale.openReport': (target) => commands.openReport(target),

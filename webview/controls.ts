@@ -14,6 +14,7 @@ export class Controls {
   private readonly auditButton = editorButton('Audit again', { type: 'auditAgain' }, 'secondary');
   private readonly deeperButton = editorButton('Audit deeper…', { type: 'auditDeeper' }, 'secondary');
   private readonly reconstructButton = editorButton('Reconstruct…', { type: 'reconstruct' }, 'secondary');
+  private readonly protectButton = editorButton('Protect…', { type: 'protect' }, 'secondary');
   private readonly scriptButton = editorButton('Open script', { type: 'open', target: 'script' }, 'secondary');
   private readonly settingsButton = editorButton('Settings', { type: 'open', target: 'settings' }, 'secondary');
   private readonly cancelButton = editorButton('Cancel', { type: 'cancel' }, 'secondary');
@@ -40,6 +41,7 @@ export class Controls {
     this.auditButton,
     this.deeperButton,
     this.reconstructButton,
+    this.protectButton,
     this.scriptButton,
     this.settingsButton,
   );
@@ -56,6 +58,7 @@ export class Controls {
     this.exportButton.toggleAttribute('disabled', true);
     this.deeperButton.hidden = true;
     this.reconstructButton.hidden = true;
+    this.protectButton.hidden = true;
     this.scriptButton.hidden = true;
   }
 
@@ -65,6 +68,7 @@ export class Controls {
     this.exportButton.toggleAttribute('disabled', !stored);
     this.deeperButton.hidden = !report.references?.trainable && !report.checks.some(({ onRequest }) => onRequest);
     this.reconstructButton.hidden = !report.checks.some(({ id }) => /^reconstruction\.(?!stored-rows)/.test(id));
+    this.protectButton.hidden = !report.remedies;
     this.scriptButton.hidden = report.settings.script === undefined;
   }
 
@@ -90,7 +94,7 @@ export class Controls {
 
   /** The audit buttons and "Cancel" take turns, and the one that retires hands over the focus if it has it. */
   private showRunning(running: boolean): void {
-    const auditButtons = [this.auditButton, this.deeperButton, this.reconstructButton];
+    const auditButtons = [this.auditButton, this.deeperButton, this.reconstructButton, this.protectButton];
     const [retiring, arriving] = running ? [auditButtons, this.cancelButton] : [[this.cancelButton], this.auditButton];
     const hadFocus = document.hasFocus() && retiring.some((button) => button === document.activeElement);
     setChildren(this.progressSlot, running && this.progress);

@@ -49,7 +49,7 @@ export function reportBody(content: PageContent): Child {
   const sections = SECTIONS.flatMap((section) => section(content) ?? []);
   return [
     sharingWarning(content),
-    verdictCard(report.verdict),
+    verdictCard(report.verdict, report.remedies),
     setupProblems(report),
     protectionBanner(report),
     codeCard(report),

@@ -1,14 +1,21 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
+import type { ProtectionMethod } from '../../server/protocol/protection';
 import type { Gallery, Report } from '../../server/protocol/report';
-import type { Findings, Progress } from '../../server/protocol/worker';
+import type { Findings, Progress, Protected } from '../../server/protocol/worker';
 import { auditRequest, type AuditOptions } from './audit-request';
 import { showAuditFailure } from './failures';
 import { ProgressNotification } from './progress-notification';
 import { ask } from './questions';
 import type { Job, Outcome, Supervisor, Update } from './supervisor';
 
+/** A protection runs audits of its own, and is supervised as one. */
+export type Work = 'audit' | 'protection';
+
 export interface RunningAudit {
+  work: Work;
+  /** Such as "Auditing model.onnx". */
+  title: string;
   progress: Progress;
   /** The latest provisional report. */
   findings?: Findings;
@@ -18,7 +25,7 @@ export type AuditEvent = { checkpoint: string } & (
   | { type: 'started' | 'progress' }
   | { type: 'provisional'; findings: Findings; first: boolean }
   | { type: 'preview'; gallery: Gallery }
-  | { type: 'ended'; outcome: Outcome }
+  | { type: 'ended'; work: Work; outcome: Outcome }
 );
 
 interface Audit extends RunningAudit {
@@ -44,6 +51,11 @@ export class Audits implements vscode.Disposable {
     return outcome.type === 'audited' ? outcome.findings.report : undefined;
   }
 
+  async protect(checkpoint: string, method: ProtectionMethod, options: AuditOptions): Promise<Protected | undefined> {
+    const outcome = await this.start(checkpoint, options, method).job.outcome;
+    return outcome.type === 'protected' ? outcome : undefined;
+  }
+
   async cancel(checkpoint: string): Promise<void> {
     const job = this.audits.get(checkpoint)?.job;
     job?.cancel();
@@ -54,16 +66,20 @@ export class Audits implements vscode.Disposable {
     this.events.dispose();
   }
 
-  private start(checkpoint: string, options: AuditOptions): Audit {
+  private start(checkpoint: string, options: AuditOptions, method?: ProtectionMethod): Audit {
+    const request = auditRequest(checkpoint, options);
+    const title = `${method ? 'Protecting' : 'Auditing'} ${basename(checkpoint)}`;
     const job = this.supervisor.start(
-      { type: 'audit', request: auditRequest(checkpoint, options) },
+      method ? { type: 'protect', request: { ...request, method } } : { type: 'audit', request },
       (update) => this.update(checkpoint, audit, update),
       checkpoint,
     );
     const audit: Audit = {
       job,
+      work: method ? 'protection' : 'audit',
+      title,
       progress: { stage: 'Starting', fraction: 0 },
-      notification: new ProgressNotification(`Auditing ${basename(checkpoint)}`, job.cancel),
+      notification: new ProgressNotification(title, job.cancel),
       lifetime: new vscode.CancellationTokenSource(),
     };
     this.audits.set(checkpoint, audit);
@@ -108,7 +124,7 @@ export class Audits implements vscode.Disposable {
     this.audits.delete(checkpoint);
     audit.notification.close();
     audit.lifetime.cancel();
-    this.events.fire({ type: 'ended', checkpoint, outcome });
-    showAuditFailure(checkpoint, outcome);
+    this.events.fire({ type: 'ended', checkpoint, work: audit.work, outcome });
+    showAuditFailure(checkpoint, outcome, audit.work);
   }
 }

@@ -5,19 +5,19 @@ import { type Button, commandButton, SHOW_LOG, showError } from '../notification
 import type { Outcome } from './supervisor';
 
 /** Shows one message if the audit failed, and nothing if it finished or was cancelled. */
-export function showAuditFailure(checkpoint: string, outcome: Outcome): void {
+export function showAuditFailure(checkpoint: string, outcome: Outcome, work = 'audit'): void {
   const name = basename(checkpoint);
   if (outcome.type === 'crashed') {
     showError(
-      `The audit of ${name} crashed (${outcome.cause}). Earlier reports are intact. ` +
-        'A GPU driver or too little memory is the usual cause: set the device to "cpu" and audit again.',
+      `The ${work} of ${name} crashed (${outcome.cause}). Earlier reports are intact. ` +
+        'A GPU driver or too little memory is the usual cause: set the device to "cpu" and try again.',
       commandButton('Change Device', 'workbench.action.openSettings', 'telltale.device'),
       SHOW_LOG,
     );
   } else if (outcome.type === 'error' && outcome.kind === 'input') {
     showError(outcome.message, ...remediesFor(outcome.message, checkpoint));
   } else if (outcome.type === 'error') {
-    showError(`The audit of ${name} met a fault in Telltale: ${outcome.message}`, SHOW_LOG);
+    showError(`The ${work} of ${name} met a fault in Telltale: ${outcome.message}`, SHOW_LOG);
   }
 }
 

@@ -1,4 +1,3 @@
-import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import { withoutIcons } from '../notifications';
 import type { Audits } from './audits';
@@ -24,10 +23,9 @@ export class AuditStatusBar implements vscode.Disposable {
       this.item.hide();
       return;
     }
-    const [checkpoint, { progress }] = oldest;
+    const [checkpoint, { progress, title }] = oldest;
     const more = others.length > 0 ? ` and ${others.length} more` : '';
-    const name = withoutIcons(basename(checkpoint));
-    this.item.text = `$(loading~spin) Auditing ${name} (${Math.floor(100 * progress.fraction)}%)${more}`;
+    this.item.text = `$(loading~spin) ${withoutIcons(title)} (${Math.floor(100 * progress.fraction)}%)${more}`;
     this.item.tooltip = progress.stage;
     this.item.command = { title: 'Open Report', command: 'telltale.openReport', arguments: [checkpoint] };
     this.item.show();

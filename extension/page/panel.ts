@@ -140,6 +140,8 @@ export class ReportPanel {
         return run('telltale.auditDeeper');
       case 'reconstruct':
         return run('telltale.reconstruct');
+      case 'protect':
+        return run('telltale.protect', { method: message.method, rows: message.rows });
       case 'export':
         return this.shown.folder
           ? run('telltale.export', { format: message.format })

@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import * as z from 'zod';
 import type { Findings } from '../../server/protocol/worker';
-import type { AuditEvent, Audits } from '../jobs/audits';
+import type { AuditEvent, Audits, Work } from '../jobs/audits';
 import type { Outcome, Supervisor } from '../jobs/supervisor';
 import { normalPath } from '../paths';
 import type { Catalog } from '../reports/catalog';
@@ -77,14 +77,14 @@ export class ReportPanels implements vscode.WebviewPanelSerializer, vscode.Dispo
       else panel?.show(shown);
     } else if (event.type === 'preview') {
       panel?.showPreview(event.gallery);
-    } else if (event.type !== 'ended') {
+    } else if (event.type !== 'ended' || event.outcome.type === 'protected') {
       panel?.postStatus();
     } else if (event.outcome.type === 'audited') {
       const shown = { findings: event.outcome.findings, folder: normalPath(event.outcome.folder) };
       if (panel) panel.show(shown);
       else await this.reveal(checkpoint, shown);
     } else {
-      panel?.showStopped(describeStop(event.outcome));
+      panel?.showStopped(describeStop(event.work, event.outcome));
     }
   }
 
@@ -118,7 +118,6 @@ export class ReportPanels implements vscode.WebviewPanelSerializer, vscode.Dispo
   }
 }
 
-function describeStop(outcome: Outcome): string {
-  if (outcome.type === 'cancelled') return 'The audit was cancelled.';
-  return outcome.type === 'crashed' ? 'The audit crashed.' : 'The audit failed.';
+function describeStop(work: Work, { type }: Outcome): string {
+  return `The ${work} ${type === 'cancelled' ? 'was cancelled' : type === 'crashed' ? 'crashed' : 'failed'}.`;
 }

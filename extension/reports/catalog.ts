@@ -30,7 +30,9 @@ export class Catalog implements vscode.Disposable {
     private readonly log: vscode.LogOutputChannel,
   ) {
     this.subscription = audits.onDidChange((event) => {
-      if (event.type === 'ended' && event.outcome.type === 'audited') this.include(event.outcome.findings.project);
+      if (event.type !== 'ended') return;
+      if (event.outcome.type === 'audited') this.include(event.outcome.findings.project);
+      if (event.outcome.type === 'protected') this.include(event.outcome.project);
     });
   }
 

@@ -15,6 +15,7 @@ import { codeFindings, scriptRecipe } from './findings/code';
 import { groupingsOf, sliceField } from './findings/groupings';
 import { personalFindings } from './findings/personal';
 import { referenceSummary } from './findings/reference-summary';
+import { remediesFor } from './findings/remedies';
 import { auditForestAlone, wantsForestAlone, withoutSearching } from './forest-alone';
 import { reportHtml } from './output/html';
 import { emptyScoresCsv, rebuiltRowsCsv, scoresCsv } from './output/scores-csv';
@@ -22,6 +23,7 @@ import { claimFolder, openStore, storeReport, writeReport } from './output/store
 import { CHECKS, planChecks, requireKnownChecks, type Step } from './plan';
 import { DataNotFound, Discovery } from './project/discover';
 import { NO_DATA, openProject, type Project } from './project/project';
+import { isRefittable } from './references/refit';
 import { buildReport, reportId, type Basis } from './report';
 import type { Outcome } from './run-check';
 import { previewer } from './previewer';
@@ -131,6 +133,7 @@ async function examineInFull(
     listener.progress({ stage, fraction: VERDICT_DONE }),
   );
   report.references = referenceSummary(basis, plan, outcomes, exposed?.explaining);
+  if (report.references.trainable && !isRefittable(basis.target.model.origin)) report.remedies = remediesFor(report);
   return { report, exposed, scores: scoresCsv(basis.target, attacks, outcomes), outcomes };
 }
 

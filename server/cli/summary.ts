@@ -13,11 +13,13 @@ export function summaryOf(report: Report, page: string): string {
     files.length > 0 ? `${files[0].path} (${plural(audited, nounOf(model.task))})` : 'none';
   const notRun = checks.filter(({ status }) => status !== 'done');
   const blamed = lint?.findings.map((finding) => `${placeInScript(lint.script, finding)}: ${finding.message}`) ?? [];
+  const remedies = report.remedies?.map(({ method, reason }) => `telltale protect --method ${method}: ${reason}`) ?? [];
   const rebuilt = join(dirname(page), REBUILT_ROWS_FILE);
   const paragraphs = [
     [`${RISK_TITLES[verdict.risk].toUpperCase()}: ${printable(model.path)}`, wrapped(verdict.headline)],
     bullets(verdict.reasons),
     verdict.advice.length > 0 ? ['What to do', ...bullets(verdict.advice)] : [],
+    remedies.length > 0 ? ['To make a safer checkpoint', ...bullets(remedies)] : [],
     blamed.length > 0 ? ['In the training code', ...bullets(blamed)] : [],
     attackTable(report),
     findingsApart(report),

@@ -1,6 +1,7 @@
 import type { Compared, ComparedReports } from './comparison';
 import type { Explanation, ExplanationKey } from './explanation';
 import type { ImportedReport } from './imported';
+import type { ProtectionMethod } from './protection';
 import type { ExposedRecords, Gallery, Report, TextSpan } from './report';
 import type { ExportFormat, Progress } from './worker';
 
@@ -72,6 +73,8 @@ export type FromPage =
   | { type: 'auditAgain' }
   | { type: 'auditDeeper' }
   | { type: 'reconstruct' }
+  /** The host asks for what is left out. `rows` are records to unlearn, counted from 1. */
+  | { type: 'protect'; method?: ProtectionMethod; rows?: readonly number[] }
   /** With no format, the host asks for one. */
   | { type: 'export'; format?: ExportFormat }
   | { type: 'open'; target: 'script' | 'settings' }

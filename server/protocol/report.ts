@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { Estimate, Evidence, Table } from './evidence';
 import { Explanation, MethodOffer } from './explanation';
-import { Protection } from './protection';
+import { Protection, Remedy } from './protection';
 import { Recipe } from './recipe';
 import { Severity } from './rules';
 import { Device, OutputKind, Policy, Settings } from './settings';
@@ -205,6 +205,8 @@ export const Report = z.object({
   lint: CodeFindings.optional(),
   /** Missing from provisional reports. */
   references: ReferenceSummary.optional(),
+  /** Present, though perhaps empty, where Telltale can protect the model. */
+  remedies: z.array(Remedy).optional(),
   /** What the training script says, where the settings have no recipe. The audit did not use it. */
   scriptRecipe: z.object(Recipe.shape).optional(),
 });

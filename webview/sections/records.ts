@@ -12,6 +12,7 @@ import { scroller } from '../parts/table';
 import { recordDetail, type RecordDetail } from '../record/detail';
 import { changeView, currentView, type SortOrder } from '../view-state';
 import { recordColumns } from './record-columns';
+import { recordSelection } from './record-selection';
 import { inconclusiveWarning } from './setup';
 
 const TITLE = 'The most exposed records';
@@ -40,7 +41,9 @@ export function recordsSection(content: PageContent): Section | null {
         ? 'No clear leak was found, so a place in this list may be luck: some records always come top.'
         : 'A record that is not listed may be exposed too.') +
       (detail ? ` Choose ${editor ? 'any row' : 'an underlined row'} to look at it closely.` : ''),
-    body: exposed ? [inconclusiveWarning(report), detail?.card, recordsCard(exposed, detail)] : recordsLeftOut(report),
+    body: exposed
+      ? [inconclusiveWarning(report), detail?.card, recordsCard(report, exposed, detail)]
+      : recordsLeftOut(report),
   };
 }
 
@@ -54,8 +57,10 @@ export function sharingWarning({ exposed }: PageContent): HTMLElement | null {
   );
 }
 
-function recordsCard(exposed: ExposedRecords, detail: RecordDetail | null): HTMLElement {
+function recordsCard(report: Report, exposed: ExposedRecords, detail: RecordDetail | null): HTMLElement {
+  const selection = editor && report.remedies && recordSelection();
   const columns = recordColumns(exposed, detail);
+  if (selection) columns.splice(1, 0, selection.column);
   const remembered = currentView().recordOrder;
   const records = new SortableTable({
     label: TITLE,
@@ -70,6 +75,7 @@ function recordsCard(exposed: ExposedRecords, detail: RecordDetail | null): HTML
     'div',
     { class: 'card' },
     scroller(TITLE, records.table),
+    selection?.bar,
     shortlist({
       key: 'records',
       total: exposed.records.length,
@@ -83,7 +89,7 @@ function recordsCard(exposed: ExposedRecords, detail: RecordDetail | null): HTML
 
 /** The whole row stands in for its button, unless the click ended a selection of its text. */
 function chooseClickedRow({ target }: MouseEvent): void {
-  if (!(target instanceof Element) || target.closest('button')) return;
+  if (!(target instanceof Element) || target.closest('button, input')) return;
   const row = target.closest('tr');
   const selection = getSelection();
   if (!row || (selection?.type === 'Range' && selection.containsNode(row, true))) return;

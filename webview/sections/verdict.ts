@@ -1,10 +1,15 @@
+import type { Remedy } from '../../server/protocol/protection';
 import type { Verdict } from '../../server/protocol/report';
 import { RISK_TITLES } from '../../server/protocol/wording';
 import { element } from '../dom';
 import { bulletList } from '../parts/facts';
 import { icon } from '../parts/icon';
+import { remedyList } from './remedies';
 
-export function verdictCard({ risk, provisional, headline, reasons, advice }: Verdict): HTMLElement {
+export function verdictCard(
+  { risk, provisional, headline, reasons, advice }: Verdict,
+  remedies: Remedy[] = [],
+): HTMLElement {
   return element(
     'section',
     {
@@ -30,6 +35,7 @@ export function verdictCard({ risk, provisional, headline, reasons, advice }: Ve
       reasons.length > 0 && element('div', {}, element('h3', {}, 'Why'), bulletList(reasons)),
       advice.length > 0 && element('div', {}, element('h3', {}, 'What to do next'), steps(advice)),
     ),
+    remedies.length > 0 && remedyList(remedies),
   );
 }
 
