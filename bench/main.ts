@@ -8,6 +8,7 @@ import { benchForest } from './forest';
 import { benchGradients } from './gradients';
 import { benchLanguageScoring } from './language-scoring';
 import { benchLintCorpus } from './lint-corpus';
+import { benchPrivateTraining } from './private-training';
 import { benchReferences } from './references';
 import type { BenchRow } from './row';
 import { benchSpeech } from './speech';
@@ -37,7 +38,11 @@ const BENCHMARKS: Record<string, () => Promise<BenchRow[]>> = {
   speech: async () => benchSpeech(await python()),
   'language-scoring': async () => benchLanguageScoring(await python()),
   'text-membership': async () => benchTextMembership(await python()),
+<<<<<<< HEAD
   unlearning: benchUnlearning,
+=======
+  'private-training': async () => benchPrivateTraining(await python()),
+>>>>>>> 896b2b2 (Benchmark private training against Opacus, and refuse a re-saved copy as its base)
   'false-alarms': benchFalseAlarms,
   'never-low': benchNeverLow,
 };

@@ -17,6 +17,7 @@ import { Clipper } from '../../server/training/private/clipper';
 import { withGroupNormalisation } from '../../server/training/private/group-norm';
 import { leftoversOf } from '../../server/training/private/leftovers';
 import { PrivateTrainer } from '../../server/training/private/private-trainer';
+import { requireOtherWeights } from '../../server/training/private/public-base';
 import { Secrets } from '../../server/training/private/secrets';
 
 const [RECORDS, COLUMNS] = [40, 16];
@@ -175,4 +176,11 @@ test("a scaler's values are named as outside the guarantee", async () => {
   const scaled = await blueprintOf((b, x, weight) => dense(b, b.sub(x, weight(COLUMNS)), weight));
   const { facts } = await trainBriefly(scaled);
   assert.match(facts.find(({ label }) => label.startsWith('Not covered'))?.value ?? '', /16 numbers read by Sub/);
+});
+
+test('a base that is a rounded copy of the audited model is refused, and one that shares frozen layers is not', () => {
+  const weights = (...values: number[]): Feed => ({ type: 'float32', dims: [2], data: Float32Array.from(values) });
+  const audited = { frozen: weights(1, 2), last: weights(3, 4) };
+  assert.throws(() => requireOtherWeights('copy.onnx', { ...audited, last: weights(3.001, 4) }, audited), /copy\.onnx/);
+  requireOtherWeights('public.onnx', { ...audited, last: weights(3, 5) }, audited);
 });

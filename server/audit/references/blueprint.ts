@@ -20,6 +20,7 @@ import type { Defence } from '../../training/defences/defence';
 import { defenceOf } from '../../training/defences/table';
 import { batchOf, rowsOf, type Examples } from '../../training/examples';
 import { optimiserOf } from '../../training/optimiser';
+import { requireOtherWeights } from '../../training/private/public-base';
 import type { Blueprint } from '../../training/reference';
 import { signalsOf, type Signals } from '../../training/signals';
 import { standardisationOf, standardised, type Standardisation } from '../../training/standardise';
@@ -80,6 +81,8 @@ export async function blueprintOf(
     : settings.base
       ? await baseParameters(settings.base, plain, records)
       : undefined;
+  if (defence?.method === 'dp-sgd' && settings.base && base)
+    requireOtherWeights(settings.base, base, await storedValues(net, plain, samples[0]));
 
   const width = (trace.get(logits)?.dims ?? []).slice(1).reduce<number>((size, length) => size * Number(length), 1);
   const answers = [target, ...(forgotten ? [forgotten] : [])].map((set) => answersOf(set, width)).reduce(stacked);
