@@ -12,6 +12,7 @@ import { benchPrivateTraining } from './private-training';
 import { benchReferences } from './references';
 import type { BenchRow } from './row';
 import { benchSpeech } from './speech';
+import { benchSuppression } from './suppression';
 import { benchTextIndex } from './text-index';
 import { benchTextMembership } from './text-membership';
 import { benchUnlearning } from './unlearning';
@@ -29,6 +30,7 @@ const BENCHMARKS: Record<string, () => Promise<BenchRow[]>> = {
   'references-mlp': async () => benchReferences(await python(), 'mlp'),
   'references-cnn': async () => benchReferences(await python(), 'cnn'),
   'feature-inversion': async () => benchFeatureInversion(await python()),
+  suppression: async () => benchSuppression(await python()),
   'gradient-inversion': async () => benchGradients(await python()),
   forest: async () => benchForest(await python()),
   diffusion: benchDiffusion,
