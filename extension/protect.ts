@@ -25,7 +25,7 @@ const METHODS: { method: ProtectionMethod; description: string; detail: string }
   {
     method: 'suppress',
     description: 'suppression',
-    detail: "Keeps most of the accuracy, and hinders rebuilding images from a layer's output. No guarantee.",
+    detail: "Prunes the weights and keeps most of the accuracy. No guarantee, and often little effect.",
   },
   {
     method: 'unlearn',

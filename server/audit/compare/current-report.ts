@@ -17,17 +17,24 @@ import { readReport, type Stored } from './audited';
 export async function currentReport(request: AuditRequest, { sameSettings = false } = {}): Promise<string | undefined> {
   const checkpoint = weightsIn(request.checkpoint);
   const project = openProject({ ...request, checkpoint });
-  const path = portablePath(project.folder, checkpoint);
-  const [latest] = reportsIn(project.folder)
-    .filter(({ report }) => report.model.path === path)
-    .sort((a, b) => b.report.createdAt.localeCompare(a.report.createdAt));
+  const [latest] = reportsOn(checkpoint, project);
   if (!latest || (sameSettings && !followsSettings(latest.report, project))) return undefined;
-  const { model, data } = latest.report;
+  return (await hasSameFiles(latest.report, project)) ? latest.folder : undefined;
+}
+
+/** The newest comes first. */
+export function reportsOn(checkpoint: string, { folder }: Project): Stored[] {
+  return reportsIn(folder)
+    .filter(({ report }) => report.model.path === portablePath(folder, checkpoint))
+    .sort((a, b) => b.report.createdAt.localeCompare(a.report.createdAt));
+}
+
+export async function hasSameFiles({ model, data }: Report, { folder }: Project): Promise<boolean> {
   for (const { path, sha256 } of [...model.files, ...data.train.files, ...data.test.files]) {
-    const digest = await digestFile(resolve(project.folder, path)).catch(() => undefined);
-    if (digest?.sha256 !== sha256) return undefined;
+    const digest = await digestFile(resolve(folder, path)).catch(() => undefined);
+    if (digest?.sha256 !== sha256) return false;
   }
-  return latest.folder;
+  return true;
 }
 
 function reportsIn(project: string): Stored[] {

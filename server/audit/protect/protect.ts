@@ -5,13 +5,14 @@ import { weightsIn } from '../../protocol/model-folder';
 import type { Report } from '../../protocol/report';
 import type { Protected, ProtectRequest } from '../../protocol/worker';
 import { audit } from '../audit';
+import type { Stored } from '../compare/audited';
 import type { AuditListener } from '../examination';
 import { claimFolder, openStore } from '../output/store';
 import { CHECKS, requireKnownChecks } from '../plan';
 import { openProject } from '../project/project';
 import { courseOf } from './course';
-import { currentReport, type Stored } from './current-report';
 import { destinationOf, writeNew } from './destination';
+import { reusableReport } from './reusable-report';
 import { carryOver, OF_UNLEARNING, omitting, settingsAfter } from './settings';
 import { trainProtected } from './train';
 
@@ -47,7 +48,7 @@ export async function protect(given: ProtectRequest, listener: AuditListener): P
   asItIs.settings = { ...asItIs.settings, ...data };
   const once = { ...request, remember: false, chooseData: false };
   const before =
-    (out ? undefined : await currentReport(checkpoint, asItIs)) ??
+    (out ? undefined : await reusableReport(checkpoint, asItIs)) ??
     stored(
       await audit({ ...once, out: beforeFolder }, during('The original: ', PREPARED, AUDITED), { project: asItIs }),
     );

@@ -23,7 +23,10 @@ describe('Protecting', () => {
     await workbench.screenshot('protect-comparison');
     assert.equal(await part('before').getAttribute('data-risk'), 'high');
     assert.equal(await part('conclusion').getAttribute('data-change'), 'safer');
-    await part('defence').getByText(/epsilon/i).first().waitFor();
+    await part('defence')
+      .getByText(/epsilon/i)
+      .first()
+      .waitFor();
     await workbench.waitForRow('model.dp-sgd.onnx');
     assert.ok(original.equals(readFileSync(workbench.project.path('model.onnx'))));
   });
