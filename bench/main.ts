@@ -40,11 +40,8 @@ const BENCHMARKS: Record<string, () => Promise<BenchRow[]>> = {
   speech: async () => benchSpeech(await python()),
   'language-scoring': async () => benchLanguageScoring(await python()),
   'text-membership': async () => benchTextMembership(await python()),
-<<<<<<< HEAD
   unlearning: benchUnlearning,
-=======
   'private-training': async () => benchPrivateTraining(await python()),
->>>>>>> 896b2b2 (Benchmark private training against Opacus, and refuse a re-saved copy as its base)
   'false-alarms': benchFalseAlarms,
   'never-low': benchNeverLow,
 };

@@ -26,7 +26,7 @@ export function remediesFor({ verdict, attacks, policy, checks }: Report): Remed
       },
     isFlagged('reconstruction.features') && {
       method: 'suppress',
-      reason: "It makes images harder to rebuild from a layer's output. It carries no guarantee.",
+      reason: "It may make images harder to rebuild from a layer's output, often by little. It carries no guarantee.",
     },
   ];
   return fitting.filter((remedy) => remedy !== false);
