@@ -32,6 +32,14 @@ test('a forget set stands alone when the training data is already the rest', () 
   assert.match(notes, /No record of the forget set is in train.csv/);
 });
 
+test('rounded copies are matched, and records that are not found are counted', () => {
+  const rounded = FORGET.map((row) => row.map((cell) => Number(Number(cell).toFixed(2))));
+  const strangers = TEST.slice(0, 2).map((row) => [99, ...row.slice(1)]);
+  const { sizes, notes } = audited({ 'gone.csv': table([...rounded, ...strangers]) }, ['--forget', 'gone.csv']);
+  assert.deepEqual(sizes, [70, 70]);
+  assert.match(notes, /rounded copies of training rows: 20 .* Not found in train.csv: 2 /);
+});
+
 test('copies of a forgotten record are neither members nor held out', () => {
   const files = { 'train.csv': table([...TRAIN, FORGET[0]]), 'test.csv': table([...TEST, ...FORGET]) };
   assert.deepEqual(audited(files, ['--forget-rows', '11-30']).sizes, [70, 70]);

@@ -38,6 +38,8 @@ export interface Course {
   standardisation: Standardisation;
   /** How many records are to be forgotten. */
   forgotten: number;
+  /** How many of those were not found in the training data. */
+  unmatched: number;
   /** For unlearning that goes on from the old weights: how to train afresh instead. */
   afresh?(): Promise<Blueprint>;
   /** The settings that were found or answered on the way. */
@@ -113,6 +115,7 @@ async function courseFor(
     blueprint,
     standardisation,
     forgotten: target.forget?.rows.length ?? 0,
+    unmatched: target.forget?.unmatched ?? 0,
     afresh: continued ? async () => (await draw({})).blueprint : undefined,
     found,
     reading: {

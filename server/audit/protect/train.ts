@@ -19,7 +19,7 @@ export async function trainProtected(
   course: Course,
   progress: (stage: string, done: number) => void,
 ): Promise<{ bytes: Uint8Array; facts: Fact[] }> {
-  const { plan, blueprint, original, standardisation, forgotten, afresh } = course;
+  const { plan, blueprint, original, standardisation, forgotten, unmatched, afresh } = course;
   const { architecture, examples, members, seed } = blueprint;
   const all = indices(examples.records);
   const started = performance.now();
@@ -43,6 +43,8 @@ export async function trainProtected(
   const kept = plan.method === 'unlearn' ? leftoversOf(architecture.predicting) : [];
   const measured = {
     'Records forgotten': forgotten > 0 && count(forgotten),
+    'Not found in the training data':
+      unmatched > 0 && `${count(unmatched)} of them. Any that it holds in another form were trained on again`,
     'Trained on': `${count(members)} records, for ${count(Math.round(epochs))} epochs`,
     'Training time': `${seconds.toFixed(1)} s`,
     'Retraining time': afresh && (await retrainingTime(await afresh(), limit)),

@@ -8,6 +8,7 @@ import { InputError } from '../../protocol/errors';
 import type { Settings } from '../../protocol/settings';
 import { count, plural } from '../../protocol/wording';
 import { indices } from '../../stats/random';
+import { nearCopies } from './near-copies';
 import { findOverlap, RARE_REPEATS } from './overlap';
 import type { RecordSet, RecordSets } from './record-sets';
 import { tally, withoutCopies } from './repeats';
@@ -20,6 +21,8 @@ export interface ForgetSet extends RecordSet {
   trainRows: Uint32Array;
   /** The rows of the held-out data that are forgotten records too. */
   testRows: Uint32Array;
+  /** How many of its records equal no training row. */
+  unmatched: number;
   notes: string[];
 }
 
@@ -28,14 +31,15 @@ export type Forgotten = ForgetSet & { predictions: Predictions };
 
 const FEWEST_RETAINED = 2;
 
-/** `trainPrints` and `testPrints` are the fingerprints of every record of those sets. */
+/** `trainPrints` and `testPrints` are the fingerprints of every record of those sets, and `variance` is that of each training value. */
 export function forgetSetOf(
   sets: RecordSets,
   { forget: file, forgetRows }: Settings,
   trainPrints: Float64Array,
   testPrints: Float64Array,
+  variance: Float64Array,
 ): ForgetSet | undefined {
-  const { train, forget } = sets;
+  const { train, test, forget } = sets;
   if (file !== undefined && forgetRows)
     throw new InputError(file, 'Both "forget" and "forgetRows" are set.', 'Keep one of them.');
   if (file !== undefined && !forget)
@@ -46,6 +50,15 @@ export function forgetSetOf(
 
   const prints = forget ? survey(featuresOf(forget.slots)).fingerprints : trainPrints;
   const own = Float64Array.from(named, (row) => prints[row]);
+  const inTrain = new Set(trainPrints);
+  const outside = ({ slots }: RecordSet, all: Float64Array) => ({
+    features: featuresOf(slots),
+    rows: indices(all.length).filter((row) => !inTrain.has(all[row])),
+  });
+  const rounded =
+    forget && nearCopies(featuresOf(train.slots), variance, outside(forget, own), outside(test, testPrints));
+  rounded?.forEach((trainRow, row) => (own[row] = trainPrints[trainRow]));
+  const unmatched = own.filter((print) => !inTrain.has(print)).length;
   const wanted = new Set(own);
   const equalIn = (all: Float64Array): Uint32Array => indices(all.length).filter((row) => wanted.has(all[row]));
   // In a table of few columns, equal rows are different people, and setting them all aside would skew both sets.
@@ -63,11 +76,19 @@ export function forgetSetOf(
     trainRows.length === 0
       ? `No record of the forget set is in ${trainFile}, which was taken to hold the retained records alone.`
       : `The forget set of ${plural(named.length, 'record')} takes up ${plural(trainRows.length, 'row')} of ${trainFile}. Only the other ${count(train.records - trainRows.length)} count as training records.`,
+    ...(rounded?.size
+      ? [`Taken for rounded copies of training rows: ${plural(rounded.size, 'forgotten record')}.`]
+      : []),
+    ...(trainRows.length > 0 && unmatched > 0
+      ? [
+          `Not found in ${trainFile}: ${plural(unmatched, 'forgotten record')}. Any that it holds in another form still count as training records.`,
+        ]
+      : []),
     ...(testRows.length > 0
       ? [`Left out for being in the forget set: ${plural(testRows.length, 'held-out row')}.`]
       : []),
   ];
-  return { ...set, rows, trainRows, testRows, notes };
+  return { ...set, rows, trainRows, testRows, unmatched, notes };
 }
 
 export function without(rows: Uint32Array, others: Uint32Array = indices(0)): Uint32Array {

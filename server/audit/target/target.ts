@@ -142,7 +142,7 @@ export function drawSamples(
   const surveys = [sets.train, sets.test].map(({ slots }) => survey(featuresOf(slots)));
   const [fingerprints, heldOut] = prints ?? surveys.map((one) => one.fingerprints);
   const overlap = findOverlap(fingerprints, heldOut);
-  const forget = forgetSetOf(sets, settings, fingerprints, heldOut);
+  const forget = forgetSetOf(sets, settings, fingerprints, heldOut, surveys[0].statistics.variance);
   const notes = [...sets.notes, ...(forget?.notes ?? [])];
   const draw = (name: string, set: RecordSet, usable: Uint32Array, own: Float64Array, other: Float64Array): Sample => {
     const note = (text: string): number => notes.push(`${basename(set.files[0])}: ${text}`);
