@@ -1,7 +1,8 @@
 import { copyFileSync, cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename } from 'node:path';
-import { build } from 'esbuild';
+import * as esbuild from 'esbuild';
+import { writeNotices } from './scripts/lib/notices.mjs';
 
 const load = createRequire(import.meta.url);
 const minify = process.argv.includes('--minify');
@@ -39,6 +40,15 @@ const lateModulesApart = {
     bundler.onResolve({ filter: /\/pdf\/summary$/ }, () => ({ path: './pdf-summary.js', external: true }));
   },
 };
+
+/** Every file of which something ends up in dist/. */
+const bundled = WASM_FILES.map((file) => load.resolve(file));
+
+/** @param {import('esbuild').BuildOptions} options */
+async function build(options) {
+  const { metafile } = await esbuild.build({ ...options, metafile: true });
+  for (const { inputs } of Object.values(metafile.outputs)) bundled.push(...Object.keys(inputs));
+}
 
 /** @type {Record<string, () => Promise<unknown>>} */
 const bundles = {
@@ -88,7 +98,7 @@ const bundles = {
 /** Editor completion comes from the declarations that validate these files. */
 async function writeSchemas() {
   const entryPoints = ['server/protocol/settings.ts', 'server/protocol/descriptions.ts'];
-  await build({ ...forNode, outdir: '.cache/schema', entryPoints });
+  await esbuild.build({ ...forNode, outdir: '.cache/schema', entryPoints });
   const { SettingsFile } = load('./.cache/schema/settings.js');
   const { EndpointFile, PredictionsFile, TranscriptsFile } = load('./.cache/schema/descriptions.js');
   mkdirSync('dist', { recursive: true });
@@ -108,5 +118,8 @@ async function writeSchemas() {
   }
 }
 
+// What scripts/prepare.mjs left would hide a newer onnxruntime in node_modules.
+rmSync('runtime', { recursive: true, force: true });
 const named = process.argv.slice(2).filter((argument) => argument in bundles);
 await Promise.all((named.length > 0 ? named : Object.keys(bundles)).map((name) => bundles[name]()));
+if (named.length === 0) writeNotices('dist/THIRD-PARTY-NOTICES.txt', bundled);

@@ -1,10 +1,11 @@
-import { cp } from 'node:fs/promises';
+import { cp, readFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import type * as vscode from 'vscode';
+import * as vscode from 'vscode';
 import { STORE_FOLDER } from '../server/protocol/report';
 
 const EXAMPLE_FOLDER = join('examples', 'fashion');
 const EXAMPLE_CHECKPOINT = 'model.onnx';
+const LINT_EXAMPLE = join('media', 'walkthrough', 'risky_forest.py');
 
 /**
  * Copies the example to the extension's own storage, which is writable with or without a folder open, and returns
@@ -19,4 +20,10 @@ export async function copyExample(context: vscode.ExtensionContext): Promise<str
     filter: (source) => basename(source) !== STORE_FOLDER,
   });
   return join(copy, EXAMPLE_CHECKPOINT);
+}
+
+/** Opens it untitled, so that its quick fixes can be tried afresh each time. */
+export async function openLintExample(context: vscode.ExtensionContext): Promise<void> {
+  const content = await readFile(context.asAbsolutePath(LINT_EXAMPLE), 'utf8');
+  await vscode.window.showTextDocument(await vscode.workspace.openTextDocument({ language: 'python', content }));
 }

@@ -2,6 +2,8 @@ import * as vscode from 'vscode';
 import { messageOf } from '../server/protocol/errors';
 import { Commands } from './commands';
 import { COMPARISON_VIEW_TYPE, Comparisons } from './compare/comparisons';
+import { openLintExample } from './example';
+import { openManual, openWalkthrough } from './help';
 import { Audits } from './jobs/audits';
 import { AuditStatusBar } from './jobs/status-bar';
 import { Supervisor } from './jobs/supervisor';
@@ -52,6 +54,9 @@ export function activate(context: vscode.ExtensionContext): void {
     'telltale.refresh': () => catalog.refresh(),
     'telltale.showLog': () => log.show(),
     'telltale.tryExample': () => commands.tryExample(),
+    'telltale.tryLinting': () => openLintExample(context),
+    'telltale.openWalkthrough': () => openWalkthrough(context),
+    'telltale.openManual': () => openManual(context),
   };
 
   context.subscriptions.push(

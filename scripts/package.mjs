@@ -19,7 +19,7 @@ function readArguments() {
       options: { target: { type: 'string', default: HOST_TARGET }, out: { type: 'string' } },
     });
     if (TARGETS.includes(values.target)) return values;
-    console.error(`onnxruntime has no binaries for ${values.target}.`);
+    console.error(`onnxruntime has no binaries for ${values.target}. The target "universal" lints there.`);
   } catch (error) {
     console.error(error instanceof Error ? error.message : error);
   }

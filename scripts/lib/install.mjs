@@ -7,5 +7,6 @@ export function ensureInstalled() {
   const installed = join(ROOT, 'node_modules', '.package-lock.json');
   if (existsSync(installed) && statSync(installed).mtimeMs >= statSync(join(ROOT, 'package-lock.json')).mtimeMs) return;
   // No package needs its install script, and onnxruntime-node's would download CUDA libraries.
-  run('npm', ['ci', '--ignore-scripts', '--include=dev']);
+  // Under `npm install -g`, every npm that a script starts is global too unless told otherwise.
+  run('npm', ['ci', '--ignore-scripts', '--include=dev', '--no-global']);
 }

@@ -6,6 +6,7 @@ import { codeOf, InputError } from '../protocol/errors';
 import { addAuditCommand } from './audit-command';
 import { addCompareCommand } from './compare-command';
 import { addEpochsCommand } from './epochs-command';
+import { addExampleCommand } from './example-command';
 import { EXIT } from './exit';
 import { addExplainCommand } from './explain-command';
 import { addExportCommand } from './export-command';
@@ -21,6 +22,7 @@ const program = new Command('telltale')
 addAuditCommand(program);
 addCompareCommand(program);
 addEpochsCommand(program);
+addExampleCommand(program);
 addExplainCommand(program);
 addExportCommand(program);
 addLintCommand(program);

@@ -61,7 +61,10 @@ const Level = z.strictObject({
   tprAt1PctFpr: z.number().min(0.01).max(1).describe('Share of training records found at 1% false accusations.'),
 });
 
-export const Policy = z.strictObject({ high: Level, medium: Level });
+export const Policy = z.strictObject({
+  high: Level.describe('The risk is high once an attack is shown to reach either figure.'),
+  medium: Level.describe('The risk is medium once an attack is shown to exceed either figure.'),
+});
 export type Policy = z.infer<typeof Policy>;
 
 export const DEFAULT_POLICY: Policy = {
@@ -160,7 +163,7 @@ export type Settings = z.infer<typeof Settings>;
 
 /** The contents of telltale.json. */
 export const SettingsFile = z.strictObject({
-  $schema: z.string().optional(),
+  $schema: z.string().optional().describe('A JSON schema, for editors that lack Telltale.'),
   version: z.literal(1).optional().describe('The version of this format.'),
   defaults: Settings.optional().describe('Settings for every checkpoint.'),
   checkpoints: z

@@ -2,7 +2,8 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import type * as Ort from 'onnxruntime-node';
-import { InputError, messageOf } from '../protocol/errors';
+import { codeOf, InputError, messageOf } from '../protocol/errors';
+import { hostPlatform, PLATFORMS, unsupportedPlatform } from './platform';
 
 let loaded: typeof Ort | undefined;
 
@@ -24,11 +25,20 @@ export function loadRuntime(): typeof Ort {
     runtime.env.logLevel = 'fatal';
     return (loaded = runtime);
   } catch (error) {
-    const remedy = supplied
-      ? 'Point telltale.onnxruntimePath or TELLTALE_ONNXRUNTIME at the folder of an onnxruntime-node package, or unset it.'
-      : 'Install the build of Telltale for this platform. There is none for Intel Macs.';
-    const platform = `${process.platform}-${process.arch}`;
-    throw new InputError(location, `onnxruntime does not load on ${platform} (${runtimeMessage(error)}).`, remedy);
+    const platform = hostPlatform();
+    const problem = `onnxruntime does not load on ${platform} (${runtimeMessage(error)}).`;
+    if (supplied) {
+      const remedy =
+        'Point telltale.onnxruntimePath or TELLTALE_ONNXRUNTIME at the folder of an onnxruntime-node package, or unset it.';
+      throw new InputError(location, problem, remedy);
+    }
+    if (!PLATFORMS.includes(platform)) throw unsupportedPlatform(platform);
+    if (codeOf(error) === 'MODULE_NOT_FOUND') {
+      const remedy = `Install the build of Telltale for ${platform}.`;
+      throw new InputError('onnxruntime', 'This build of Telltale has none for this machine.', remedy);
+    }
+    const libraries = process.platform === 'win32' ? 'Install the Visual C++ runtime' : 'Update the system';
+    throw new InputError(location, problem, `${libraries}, or install Telltale again.`);
   }
 }
 
