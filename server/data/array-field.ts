@@ -32,6 +32,8 @@ const DECODERS: Record<string, Decoder> = {
   f8: (view, at, little) => view.getFloat64(at, little),
 };
 
+const [WIDEST_GAP, LONGEST_READ] = [16 << 10, 4 << 20];
+
 export function isReadableType(type: string): boolean {
   return type in DECODERS || /^[US]\d+$/.test(type);
 }
@@ -68,15 +70,14 @@ export function arrayField(file: string, name: string, bytes: Bytes, layout: Arr
       if (!decode)
         throw new InputError(file, `"${name}" holds text where numbers are needed.`, 'Encode it as training did.');
       for (let first = 0, run = 1; first < rows.length; first += run) {
-        for (run = 1; rows[first + run] === rows[first] + run;) run++;
-        const piece = read(rows[first], run);
+        run = runFrom(rows, first, recordBytes);
+        const piece = read(rows[first], rows[first + run - 1] - rows[first] + 1);
         const view = viewOf(piece);
-        for (let record = 0; record < run; record++) {
-          const start = offset + (first + record) * stride;
-          if (type === 'u1') into.set(piece.subarray(record * size, (record + 1) * size), start);
-          else
-            for (let at = 0; at < size; at++)
-              into[start + at] = decode(view, (record * size + at) * valueBytes, !bigEndian);
+        const direct = directView(piece, type, bigEndian);
+        for (let record = first; record < first + run; record++) {
+          const [from, start] = [(rows[record] - rows[first]) * size, offset + record * stride];
+          if (direct) into.set(direct.subarray(from, from + size), start);
+          else for (let at = 0; at < size; at++) into[start + at] = decode(view, (from + at) * valueBytes, !bigEndian);
         }
       }
     },
@@ -85,6 +86,25 @@ export function arrayField(file: string, name: string, bytes: Bytes, layout: Arr
       return decode ? String(decode(viewOf(value), 0, !bigEndian)) : decodeText(value, type[0] === 'U', bigEndian);
     },
   };
+}
+
+/** How many rows to read at once. Those of a sample lie apart, and passing over a gap is cheaper than a further read. */
+function runFrom(rows: ArrayLike<number>, first: number, recordBytes: number): number {
+  let end = first + 1;
+  for (; end < rows.length; end++) {
+    const gap = (rows[end] - rows[end - 1] - 1) * recordBytes;
+    if (gap < 0 || gap > WIDEST_GAP || (rows[end] - rows[first]) * recordBytes > LONGEST_READ) break;
+  }
+  return end - first;
+}
+
+/** The usual types need no decoding. */
+function directView(piece: Uint8Array, type: string, bigEndian: boolean): Uint8Array | Float32Array | undefined {
+  if (type === 'u1') return piece;
+  const { buffer, byteOffset, length } = piece;
+  return type === 'f4' && !bigEndian && byteOffset % 4 === 0
+    ? new Float32Array(buffer, byteOffset, length / 4)
+    : undefined;
 }
 
 function viewOf(bytes: Uint8Array): DataView {

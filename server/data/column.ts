@@ -2,30 +2,43 @@ import { InputError } from '../protocol/errors';
 import { quoted } from '../protocol/wording';
 import { couldBeNumber, parseNumber, type Notation } from './cells';
 import type { Field } from './field';
+import { copierOf, keepNumbers, PAGE_VALUES, rememberingLast, type NumberPage } from './pages';
+import type { Spool } from './spool';
 
-/** Past this many distinct cells, looking for repeats costs more memory than it saves. */
-const MOST_SHARED_CELLS = 4096;
+const MOST_EXAMPLES = 1000;
+/** Of cells made of these, `Number` reads just those that `parseNumber` does with a decimal point, and alike. */
+const PLAIN_CHARACTERS = /^[\d.eE+,-]*$/;
+const BYTES_A_STRING = 24;
 
 /** What the columns of one table share. */
 export interface TableContext {
   file: string;
+  spool: Spool;
   /** Where a record stands in the file, such as "line 12". */
   place(row: number): string;
   /** The decimal mark that the table's unambiguous cells show, if they agree. */
   notation(): Notation | undefined;
 }
 
-/** Keeps cells as written, each distinct one once, and turns them into numbers only when asked. */
+interface Page {
+  written(): string[];
+  /** Set where every cell is empty or a number as programs write them. */
+  plain?: NumberPage;
+}
+
+/** Keeps cells as written, a page at a time, and refuses those that are no numbers only when asked for numbers. */
 export class Column implements Field {
   readonly shape: number[] = [];
   readonly size = 1;
-  readonly cells: string[] = [];
+  /** The first distinct cells. */
+  readonly examples = new Set<string>();
   records = 0;
   isIndex?: boolean;
-  private readonly shared = new Map<string, number>();
-  private readonly padded = new Map<number, string>();
-  private codes = new Uint32Array(256);
-  private values: Float64Array | undefined;
+  private readonly full: Page[] = [];
+  private filling: string[] = [];
+  private readonly pageAt = rememberingLast((index) => this.full[index]?.written() ?? this.filling);
+  private numeric: boolean | undefined;
+  private copier: Field['copyNumbers'] | undefined;
 
   constructor(
     readonly name: string,
@@ -36,67 +49,108 @@ export class Column implements Field {
     return this.table.file;
   }
 
+  /** Every cell is added before any is read. */
   add(cell: string): void {
-    let code = this.shared.get(cell);
-    if (code === undefined) {
-      code = this.cells.push(cell.trim()) - 1;
-      if (cell !== this.cells[code] && code < MOST_SHARED_CELLS) this.padded.set(code, cell);
-      if (this.shared.size < MOST_SHARED_CELLS) this.shared.set(cell, code);
-    }
-    if (this.records === this.codes.length) {
-      const grown = new Uint32Array(this.records * 2);
-      grown.set(this.codes);
-      this.codes = grown;
-    }
-    this.codes[this.records++] = code;
+    // A copy, because a cell may be a view that keeps megabytes of the file's text alive.
+    if (this.examples.size < MOST_EXAMPLES && !this.examples.has(cell.trim()))
+      this.examples.add(structuredClone(cell.trim()));
+    this.records++;
+    if (this.filling.push(cell) < PAGE_VALUES) return;
+    this.full.push(pageOf(this.filling, this.table.spool));
+    this.filling = [];
   }
 
   text(row: number): string {
-    return this.cells[this.codes[row]];
+    return this.written(row).trim();
   }
 
   untrimmed(row: number): string | undefined {
-    return this.padded.get(this.codes[row]);
+    const cell = this.written(row);
+    return cell === cell.trim() ? undefined : cell;
   }
 
   place(row: number): string {
     return this.table.place(row);
   }
 
+  some(test: (cell: string) => boolean): boolean {
+    return this.someAmong(this.pages, test);
+  }
+
   isNumeric(): boolean {
-    return this.values !== undefined || this.cells.every(couldBeNumber);
+    return (this.numeric ??= !this.someAmong(
+      this.pages.filter(({ plain }) => !plain),
+      (cell) => !couldBeNumber(cell),
+    ));
   }
 
   copyNumbers(rows: ArrayLike<number>, into: Float64Array, offset: number, stride: number): void {
-    const values = (this.values ??= this.parse());
-    for (let at = 0; at < rows.length; at++) into[offset + at * stride] = values[this.codes[rows[at]]];
+    (this.copier ??= copierOf(this.parse(), PAGE_VALUES, 1))(rows, into, offset, stride);
   }
 
-  private parse(): Float64Array {
+  private get pages(): Page[] {
+    return [...this.full, { written: () => this.filling }];
+  }
+
+  private written(row: number): string {
+    return this.pageAt(Math.floor(row / PAGE_VALUES))[row % PAGE_VALUES];
+  }
+
+  private someAmong(pages: Page[], test: (cell: string) => boolean): boolean {
+    if (this.examples.size < MOST_EXAMPLES) return [...this.examples].some(test);
+    return pages.some((page) => page.written().some((cell) => test(cell.trim())));
+  }
+
+  private parse(): NumberPage[] {
     const notation = this.table.notation();
-    return Float64Array.from(this.cells, (cell, code) => {
-      const preferred = notation && parseNumber(cell, notation);
-      if (preferred !== undefined) return preferred;
-      const [point, comma] = [parseNumber(cell, 'point'), parseNumber(cell, 'comma')];
-      const value = point ?? comma;
-      if (value === undefined) {
-        throw this.refuse(code, 'which is not a number', 'Correct the cell, or encode the column as training did.');
-      }
-      if (comma === undefined || Object.is(value, comma)) return value;
-      throw this.refuse(
-        code,
-        `which could mean ${point} or ${comma}`,
-        'Save the numbers with a decimal point and no thousands separator.',
-      );
+    return this.pages.map(({ written, plain }, index) => {
+      if (plain && notation === 'point') return plain;
+      const known = new Map<string, number>();
+      const numbers = Float64Array.from(written(), (cell, at) => {
+        const value = known.get(cell) ?? this.numberOf(cell.trim(), index * PAGE_VALUES + at, notation);
+        known.set(cell, value);
+        return value;
+      });
+      return keepNumbers(this.table.spool, numbers);
     });
   }
 
-  private refuse(code: number, cause: string, remedy: string): InputError {
-    const place = this.place(this.codes.indexOf(code));
-    return new InputError(
-      this.file,
-      `On ${place}, column "${this.name}" holds ${quoted([this.cells[code]])}, ${cause}.`,
-      remedy,
+  private numberOf(cell: string, row: number, notation: Notation | undefined): number {
+    const preferred = notation && parseNumber(cell, notation);
+    if (preferred !== undefined) return preferred;
+    const [point, comma] = [parseNumber(cell, 'point'), parseNumber(cell, 'comma')];
+    const value = point ?? comma;
+    if (value === undefined) {
+      throw this.refuse(row, 'which is not a number', 'Correct the cell, or encode the column as training did.');
+    }
+    if (comma === undefined || Object.is(value, comma)) return value;
+    throw this.refuse(
+      row,
+      `which could mean ${point} or ${comma}`,
+      'Save the numbers with a decimal point and no thousands separator.',
     );
   }
+
+  private refuse(row: number, cause: string, remedy: string): InputError {
+    const problem = `On ${this.place(row)}, column "${this.name}" holds ${quoted([this.text(row)])}, ${cause}.`;
+    return new InputError(this.file, problem, remedy);
+  }
+}
+
+function pageOf(cells: string[], spool: Spool): Page {
+  const joined = cells.join(',');
+  const numbers = PLAIN_CHARACTERS.test(joined) && plainNumbers(cells);
+  if (!numbers) return { written: spool.keep(cells, joined.length + BYTES_A_STRING * cells.length) };
+  const text = spool.keep(joined, joined.length);
+  return { written: () => text().split(','), plain: keepNumbers(spool, numbers) };
+}
+
+function plainNumbers(cells: string[]): Float64Array | undefined {
+  const numbers = new Float64Array(cells.length);
+  for (let at = 0; at < cells.length; at++) {
+    const value = Number(cells[at]);
+    if (Number.isNaN(value)) return undefined;
+    numbers[at] = cells[at] === '' ? NaN : value;
+  }
+  return numbers;
 }

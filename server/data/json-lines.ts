@@ -2,6 +2,7 @@ import { InputError } from '../protocol/errors';
 import { count } from '../protocol/wording';
 import type { Source } from './field';
 import type { Bytes } from './files';
+import { Spool } from './spool';
 import { decodeText, encodingOf, type Encoding } from './text';
 import { fieldOfValues } from './values';
 
@@ -46,7 +47,7 @@ export function readJsonLines(file: string, bytes: Bytes): Source {
   if (lines.length === 1 && /\.json$/i.test(file) && [...columns.values()].some(isNested))
     throw new InputError(file, 'It is one JSON document, not JSON Lines.', ONE_A_LINE);
 
-  const where = { file, place: (row: number): string => `line ${count(lines[row])}` };
+  const where = { file, spool: new Spool(file), place: (row: number): string => `line ${count(lines[row])}` };
   return {
     file,
     kind: listLength === undefined ? 'table' : 'bare-table',

@@ -1,8 +1,9 @@
-import { unzipSync } from 'fflate';
 import { InputError, messageOf } from '../protocol/errors';
 import { arrayField, isReadableType, type ArrayLayout } from './array-field';
 import type { Field, Source } from './field';
-import { bytesOf, readWhole, type Bytes } from './files';
+import { openBytes, type Bytes } from './files';
+import { Spool } from './spool';
+import { openEntry, zipEntries } from './zip';
 
 export function isNpy(head: Uint8Array): boolean {
   return Buffer.from(head).toString('latin1', 0, 6) === '\x93NUMPY';
@@ -19,20 +20,23 @@ export function readNpy(file: string, bytes: Bytes): Source {
 }
 
 export function readNpz(file: string): Source {
-  const archive = readWhole(file);
-  let entries: Record<string, Uint8Array>;
+  const [archive, spool] = [openBytes(file), new Spool(file)];
+  let entries: [string, Bytes][];
   try {
-    entries = unzipSync(archive, { filter: ({ name }) => isArrayEntry(name) });
+    entries = zipEntries(archive)
+      .filter(({ name }) => isArrayEntry(name))
+      .map((entry) => [entry.name, openEntry(archive, entry, spool)]);
   } catch (error) {
+    if (error instanceof InputError) throw error;
     throw new InputError(file, `The archive is damaged or cut short (${messageOf(error)}).`, 'Save or copy it again.');
   }
   const fields: Field[] = [];
   const notes: string[] = [];
-  for (const [entry, content] of Object.entries(entries)) {
+  for (const [entry, content] of new Map(entries)) {
     const name = entry.slice(0, -'.npy'.length);
-    const layout = readHeader(file, bytesOf(content));
+    const layout = readHeader(file, content);
     if (typeof layout === 'string') notes.push(`The array "${name}" was passed over: it ${layout}.`);
-    else fields.push(arrayField(file, name, bytesOf(content), layout));
+    else fields.push(arrayField(file, name, content, layout));
   }
   if (fields.length === 0)
     throw new InputError(file, ['It holds no NumPy array of records.', ...notes].join(' '), SAVE_PLAIN);
@@ -41,17 +45,11 @@ export function readNpz(file: string): Source {
 
 /** The names in an archive, without unpacking it. Empty when it cannot be read. */
 export function arrayNames(file: string): string[] {
-  const names: string[] = [];
   try {
-    const note = ({ name }: { name: string }): boolean => {
-      names.push(name.replace(/\.npy$/, ''));
-      return false;
-    };
-    unzipSync(readWhole(file), { filter: note });
+    return zipEntries(openBytes(file)).map(({ name }) => name.replace(/\.npy$/, ''));
   } catch {
     return [];
   }
-  return names;
 }
 
 /** The macOS archiver adds a resource fork, named "._…", for each file. */

@@ -5,6 +5,7 @@ import type { Field, Source } from './field';
 import type { Bytes } from './files';
 import { isPicture, loadDecoder } from './pictures/decode';
 import { pictureField } from './pictures/pictures';
+import { Spool } from './spool';
 import { fieldOfValues } from './values';
 
 export function isParquet(head: Uint8Array): boolean {
@@ -17,8 +18,9 @@ export async function readParquet(file: string, bytes: Bytes): Promise<Source> {
     const { metadata } = opened;
     const index = pandasIndex(metadata);
     const fields: Field[] = [];
+    const where = { file, spool: new Spool(file), place: placeOf };
     for (const { element } of parquetSchema(metadata).children) {
-      const values: unknown[] = Array.from({ length: Number(metadata.num_rows) });
+      const values: unknown[] = Array(Number(metadata.num_rows)).fill(undefined);
       let filled = 0;
       await parquetRead({
         ...opened,
@@ -31,7 +33,10 @@ export async function readParquet(file: string, bytes: Bytes): Promise<Source> {
       });
       if (filled !== values.length)
         throw new Error(`"${element.name}" has ${count(filled)} of ${count(values.length)} rows`);
-      const field = await fieldOf(file, element.name.trim(), values);
+      const name = element.name.trim();
+      const field = isPicture(bytesIn(values[0]))
+        ? await picturesOf(name, values, where)
+        : fieldOfValues(name, values, where);
       if (index.includes(element.name)) field.isIndex = true;
       fields.push(field);
     }
@@ -89,13 +94,19 @@ function sparingEmptyPages(compressors: Compressors): Compressors {
   };
 }
 
-async function fieldOf(file: string, name: string, values: unknown[]): Promise<Field> {
-  const where = { file, place: (row: number): string => `row ${count(row + 1)}` };
-  if (!isPicture(bytesIn(values[0]))) return fieldOfValues(name, values, where);
-  return pictureField(
-    { ...where, name, records: values.length, bytes: (row) => bytesIn(values[row]) },
-    await loadDecoder(),
-  );
+function placeOf(row: number): string {
+  return `row ${count(row + 1)}`;
+}
+
+async function picturesOf(
+  name: string,
+  values: unknown[],
+  { file, spool }: { file: string; spool: Spool },
+): Promise<Field> {
+  // Copies, because each is a view of a whole page of the file.
+  const kept = values.map(bytesIn).map((bytes) => spool.keep(new Uint8Array(bytes), bytes.length));
+  const encoded = { file, name, place: placeOf, records: kept.length, bytes: (row: number) => kept[row]() };
+  return pictureField(encoded, await loadDecoder());
 }
 
 /** Hugging Face stores an image as its file's bytes beside its path. */

@@ -3,6 +3,7 @@ import { count, plural } from '../protocol/wording';
 import type { Notation } from './cells';
 import { Column, type TableContext } from './column';
 import type { Source } from './field';
+import { Spool } from './spool';
 import { isBlank, type TableLayout } from './table-layout';
 
 /** Turns rows of cells into columns. Every row becomes a record, an error or a note. */
@@ -23,6 +24,7 @@ export class TableBuilder {
     let notation: { found: Notation | undefined } | undefined;
     this.context = {
       file,
+      spool: new Spool(file),
       place: (row) => `${unit.toLowerCase()} ${count(this.lines[row])}`,
       notation: () => (notation ??= { found: notationOf(this.columns) }).found,
     };
@@ -57,7 +59,7 @@ export class TableBuilder {
     const { file, header, columns, notes } = this;
     // Spreadsheets leave empty, nameless columns at the edges.
     const isPadding = (column: Column, at: number): boolean =>
-      (header ? header[at].trim() === '' : at === columns.length - 1) && isBlank(column.cells);
+      (header ? header[at].trim() === '' : at === columns.length - 1) && isBlank([...column.examples]);
     return {
       file,
       kind: this.layout.hasHeader ? 'table' : 'bare-table',

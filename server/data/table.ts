@@ -48,7 +48,7 @@ export function forEachRow(
 }
 
 function notationOf(columns: Column[], delimiter: string): Notation | undefined {
-  const cells = columns.filter((column) => column.isNumeric()).flatMap((column) => column.cells.slice(0, 1000));
+  const cells = columns.filter((column) => column.isNumeric()).flatMap((column) => [...column.examples]);
   const onlyFits = (other: Notation): boolean => cells.some((cell) => parseNumber(cell, other) === undefined);
   const [showsPoint, showsComma] = [onlyFits('comma'), onlyFits('point')];
   if (showsPoint !== showsComma) return showsPoint ? 'point' : 'comma';

@@ -3,8 +3,11 @@ import { product } from '../stats/summaries';
 import { parseNumber, type Notation } from './cells';
 import { Column, type TableContext } from './column';
 import type { Field } from './field';
+import { copierOf, keepNumbers, PAGE_VALUES } from './pages';
+import { Spool } from './spool';
 
-type Where = Omit<TableContext, 'notation'>;
+/** The columns of one file should share a spool, since each has an allowance of memory. */
+type Where = Pick<TableContext, 'file' | 'place'> & { spool?: Spool };
 
 /** A column from a format that knows the types of its values. A list of numbers is a block of values. */
 export function fieldOfValues(name: string, values: unknown[], where: Where): Field {
@@ -16,7 +19,8 @@ export function fieldOfValues(name: string, values: unknown[], where: Where): Fi
 }
 
 export function textField(name: string, cells: string[], where: Where): Field {
-  const column: Column = new Column(name, { ...where, notation: () => notationOfTyped([column]) });
+  const { spool = new Spool(where.file) } = where;
+  const column: Column = new Column(name, { ...where, spool, notation: () => notationOfTyped([column]) });
   for (const cell of cells) column.add(cell);
   return column;
 }
@@ -24,7 +28,7 @@ export function textField(name: string, cells: string[], where: Where): Field {
 /** Numbers that were stored as text may be in any notation, and Column refuses those that read two ways. */
 export function notationOfTyped(columns: Column[]): Notation | undefined {
   const some = (shows: (cell: string) => boolean): boolean =>
-    columns.some((column) => column.isNumeric() && column.cells.some(shows));
+    columns.some((column) => column.isNumeric() && column.some(shows));
   if (!some((cell) => cell.includes(','))) return 'point';
   // A point may come from a cell that was stored as a number, and is then no thousands separator.
   return !some((cell) => cell.includes('.')) && some((cell) => parseNumber(cell, 'point') === undefined)
@@ -67,8 +71,15 @@ function listField(name: string, values: unknown[], shape: number[], where: Wher
   };
 }
 
-function numberField(name: string, numbers: Float64Array, shape: number[], { file, place }: Where): Field {
+function numberField(name: string, numbers: Float64Array, shape: number[], where: Where): Field {
+  const { file, place, spool = new Spool(file) } = where;
   const size = product(shape);
+  const pageRows = Math.ceil(PAGE_VALUES / size);
+  const pages = [];
+  for (let start = 0; start < numbers.length; start += pageRows * size)
+    pages.push(keepNumbers(spool, numbers.subarray(start, start + pageRows * size)));
+  const copyNumbers = copierOf(pages, pageRows, size);
+  const record = new Float64Array(size);
   return {
     name,
     file,
@@ -77,11 +88,11 @@ function numberField(name: string, numbers: Float64Array, shape: number[], { fil
     place,
     records: numbers.length / size,
     isNumeric: () => true,
-    text: (row) => cellOf(numbers[row * size]),
-    copyNumbers(rows, into, offset, stride) {
-      for (let record = 0; record < rows.length; record++)
-        for (let at = 0; at < size; at++) into[offset + record * stride + at] = numbers[rows[record] * size + at];
+    text(row) {
+      copyNumbers([row], record, 0, size);
+      return cellOf(record[0]);
     },
+    copyNumbers,
   };
 }
 
