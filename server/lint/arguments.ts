@@ -17,7 +17,7 @@ export function parameterOf(
   fallback: Constant | undefined,
   position?: number,
 ): Parameter {
-  const aliases = [names].flat();
+  const aliases = typeof names === 'string' ? [names] : names;
   const name = aliases.find((alias) => source.keywords.has(alias)) ?? aliases[0];
   const argument = argumentOf(source, name, position);
   if (argument) return { name, argument, values: constantsOf(argument.value) };
@@ -52,10 +52,14 @@ export function callOf(value: Value | undefined): Call | undefined {
 
 /** Matches by package and last name, since libraries offer one class under several paths. */
 export function isCallOf({ callee }: Call, library: string | string[], name: string | RegExp): boolean {
-  if (callee === '' || (typeof library === 'string' && !callee.startsWith(library))) return false;
+  const isInside = typeof library === 'string' ? isIn(callee, library) : library.some((root) => isIn(callee, root));
+  if (!isInside) return false;
   const last = callee.slice(callee.lastIndexOf('.') + 1);
-  const isNamed = typeof name === 'string' ? last === name : name.test(last);
-  return isNamed && [library].flat().some((root) => callee.startsWith(`${root}.`));
+  return typeof name === 'string' ? last === name : name.test(last);
+}
+
+function isIn(callee: string, root: string): boolean {
+  return callee.length > root.length && callee[root.length] === '.' && callee.startsWith(root);
 }
 
 /**
@@ -83,13 +87,15 @@ export function setParameter(
 /** For each literal, where it reaches a library's arguments from elsewhere. Both are given by their starts. */
 const usesOfLiterals = remembering((calls: Call[]) => {
   const uses = new Map<number, Set<number>>();
+  const note = ({ value, valueSpan }: Argument): void => {
+    const start = value.kind === 'constant' ? value.origin?.start : undefined;
+    if (start !== undefined && start !== valueSpan.start)
+      uses.set(start, (uses.get(start) ?? new Set()).add(valueSpan.start));
+  };
   for (const { callee, positional, keywords } of calls) {
     if (callee === '' || callee === 'builtins.print') continue;
-    for (const { value, valueSpan } of [...positional, ...keywords.values()]) {
-      const start = value.kind === 'constant' ? value.origin?.start : undefined;
-      if (start !== undefined && start !== valueSpan.start)
-        uses.set(start, (uses.get(start) ?? new Set()).add(valueSpan.start));
-    }
+    positional.forEach(note);
+    keywords.forEach(note);
   }
   return uses;
 });

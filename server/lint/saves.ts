@@ -13,6 +13,8 @@ const WRITERS: [callee: RegExp, name: string, position: number][] = [
   [/^mindspore\.(?:\w+\.)*save_checkpoint$/, 'ckpt_file_name', 1],
   [/^tf2onnx\.convert\.from_/, 'output_path', Infinity],
 ];
+/** Every name above and below has one of these in it. Most calls have none, and need no further look. */
+const MAY_WRITE = /export|save|dump|write|onnx/;
 const WRITING_METHOD = /^(?:save_model|save_pretrained|save_checkpoint|save_weights|to_onnx)$/;
 const MODEL_FILE = /\.(?:onnx|keras|h5)$/i;
 const MODEL_LIBRARY = /^(?:sklearn|xgboost|lightgbm|catboost|imblearn)\b/;
@@ -30,6 +32,7 @@ export function savePoints({ calls, imports }: Program): SavePoint[] {
 
 function fileWrittenBy(call: Call): Value | undefined {
   const { callee, name, receiver, positional } = call;
+  if (!MAY_WRITE.test(callee || name)) return undefined;
   const writer = callee === '' ? undefined : WRITERS.find(([pattern]) => pattern.test(callee));
   if (writer) return argumentOf(call, writer[1], writer[2])?.value;
   const first = positional[0]?.value ?? [...call.keywords.values()][0]?.value;

@@ -17,9 +17,9 @@ export function readArguments(context: Context, list: Node): Keywords & { positi
     return { ...read, positional: [argumentAt(list, context.evaluate(list))], add: () => undefined };
   let placesKnown = true;
   for (const item of list.children) {
-    const name = child(item, 'name');
-    const given = child(item, 'value');
-    if (item.type === 'keyword_argument' && name && given) {
+    const name = item.type === 'keyword_argument' && child(item, 'name');
+    const given = name && child(item, 'value');
+    if (name && given) {
       read.keywords.set(context.source(name), {
         value: context.evaluate(given),
         span: spanOf(item),

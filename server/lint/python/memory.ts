@@ -31,9 +31,10 @@ export class Memory {
   /** Runs each path from the same state. One that returns false leads nowhere, and the others' effects are merged. */
   branch(paths: (() => boolean)[]): boolean {
     const outcomes = paths.map((path) => this.attempt(path)).filter((changes) => changes !== undefined);
-    const touched = outcomes.flatMap((changes) =>
-      [...changes].flatMap(([store, entries]) => [...entries.keys()].map((key) => ({ store, key }))),
-    );
+    const touched: { store: Store; key: string }[] = [];
+    for (const changes of outcomes) {
+      for (const [store, entries] of changes) for (const key of entries.keys()) touched.push({ store, key });
+    }
     const results = touched.map(({ store, key }) =>
       mergeEntries(
         outcomes.map((changes) => (changes.get(store)?.has(key) ? changes.get(store)?.get(key) : store.get(key))),

@@ -7,6 +7,8 @@ import { runImport, setVariable } from './names';
 import { child, childOfType, type Node } from './syntax';
 import { argumentAt, constant, eachOf, spanOf, truthOf } from './values';
 
+const HOLDS_STATEMENTS = /^block$|_clause$|^(?:if|for|while|with|try|match)_statement$/;
+
 /** False when what follows cannot be reached. Unreachable code is still read, since a flag may bring it to life. */
 export function execute(context: Context, node: Node): boolean {
   const { children } = node;
@@ -150,11 +152,11 @@ function turnOf(over: Value): Value {
   return call?.callee === 'itertools.product' ? { kind: 'list', items: each() } : eachOf(over);
 }
 
-function statementsIn(node: Node, inLoopsToo = true): Node[] {
-  return node.children.flatMap((part) => {
-    if (!inLoopsToo && /^(?:for|while)_statement$/.test(part.type)) return [];
-    if (/^block$|_clause$|^(?:if|for|while|with|try|match)_statement$/.test(part.type))
-      return statementsIn(part, inLoopsToo);
-    return part.type.endsWith('_statement') ? [part] : [];
-  });
+function statementsIn(node: Node, inLoopsToo = true, found: Node[] = []): Node[] {
+  for (const part of node.children) {
+    if (!inLoopsToo && (part.type === 'for_statement' || part.type === 'while_statement')) continue;
+    if (HOLDS_STATEMENTS.test(part.type)) statementsIn(part, inLoopsToo, found);
+    else if (part.type.endsWith('_statement')) found.push(part);
+  }
+  return found;
 }

@@ -32,7 +32,7 @@ export function optionsOf(value: Value): Value[] {
 }
 
 export function choiceOf(options: Value[], origin?: Span): Value {
-  const flat = options.flatMap(optionsOf);
+  const flat = options.some(({ kind }) => kind === 'choice') ? options.flatMap(optionsOf) : [...options];
   return flat.length === 0 || flat.length > MOST_OPTIONS ? UNKNOWN : { kind: 'choice', options: flat, origin };
 }
 

@@ -7,8 +7,8 @@ import { type PrivateTraining, repeatsNoise } from './training';
 const NOISE = 'initial_noise_multiplier';
 
 export function mindArmourTrainings(program: Program): PrivateTraining[] {
-  const monitors = program.calls.flatMap((call) => monitorAt(call) ?? []);
-  const mechanisms = program.calls.flatMap((call) => mechanismAt(call) ?? []);
+  const monitors = program.calls.map(monitorAt).filter((monitor) => monitor !== undefined);
+  const mechanisms = program.calls.map(mechanismAt).filter((mechanism) => mechanism !== undefined);
   if (monitors.length + mechanisms.length === 0) return [];
   const runs = runsIn(program).filter(({ call }) => callOf(call.receiver)?.name === 'DPModel');
   const epochs = runs.length === 1 ? runs[0].epochs?.count : undefined;

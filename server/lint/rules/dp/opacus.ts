@@ -8,7 +8,7 @@ import { recordsIn } from './records';
 import type { PrivateTraining } from './training';
 
 export function opacusTrainings(program: Program): PrivateTraining[] {
-  return program.calls.flatMap((call) => (startsPrivacy(call) ? [trainingAt(program, call)] : []));
+  return program.calls.filter(startsPrivacy).map((call) => trainingAt(program, call));
 }
 
 /** The engine may come from another file, but its methods' names and keywords are unmistakable. */

@@ -26,7 +26,7 @@ const HUGGING_FACE_EPOCHS = 3;
 const EARLY_STOPPING = /early_?stop/i;
 
 export const runsIn = remembering((program: Program): Run[] => {
-  const runs = program.calls.flatMap((call) => runAt(program, call) ?? []);
+  const runs = program.calls.map((call) => runAt(program, call)).filter((run) => run !== undefined);
   return runs.length > 0 ? runs : configuredRuns(program);
 });
 

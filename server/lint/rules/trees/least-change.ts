@@ -65,8 +65,9 @@ function changesOf(program: Program, knob: Knob, dial: Dial): Change[] {
           ? Number(value) <= Number(bound)
           : Number(value) >= Number(bound);
     const unsafe = current.filter((value) => !isSafe(dial.read(value)));
+    if (unsafe.length === 0) return [];
     const values = [...new Set(current.map((value) => (unsafe.includes(value) ? bound : value)))];
-    const edit = unsafe.length > 0 ? setParameter(program, dial.source, dial, values) : undefined;
+    const edit = setParameter(program, dial.source, dial, values);
     const size = (value: Setting): number =>
       Math.min(Number(dial.read(value)) || 1, knob === 'max_depth' ? DEEPEST_IN_PRACTICE : Infinity);
     const distance = Math.max(...unsafe.map((value) => Math.abs(Math.log(size(value) / Number(bound)))));

@@ -49,7 +49,8 @@ function dial(
   read: Dial['read'] = (value) => value,
   position?: number,
 ): Dial {
-  return { ...parameterOf(source, names, fallback, position), source, read };
+  const { name, values, argument } = parameterOf(source, names, fallback, position);
+  return { name, values, argument, source, read };
 }
 
 function sklearn(call: Call): TreeModel | undefined {
