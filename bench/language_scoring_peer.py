@@ -14,7 +14,7 @@ from transformers import AutoModelForCausalLM, AutoTokenizer
 
 TEXTS = 150
 #: What Telltale puts in a batch for this vocabulary.
-BATCH_TOKENS = 667
+BATCH_TOKENS = 333
 
 
 def download() -> str:

@@ -64,7 +64,19 @@ export async function readDecoder(file: string, shownAs: string): Promise<Decode
     b.ops.push(...net.ops);
     return b.build(['logits', ...net.outputs.filter((name) => name !== 'logits')]);
   });
+  discardBytes([...stored.keys()]);
   return { first, next, folder, files };
+}
+
+/**
+ * The parsed file has grown old by now, and no full collection may come while the runtime works. Handed to an object
+ * that is dropped at once, its memory goes at the next minor one.
+ */
+function discardBytes(tensors: TensorProto[]): void {
+  const buffers = new Set(tensors.map(({ rawData }) => rawData.buffer as ArrayBuffer));
+  // A small file shares its buffer with others.
+  const transfer = [...buffers].filter(({ byteLength }) => byteLength > Buffer.poolSize);
+  structuredClone(transfer, { transfer });
 }
 
 /** The net with every weight read, in single precision. */

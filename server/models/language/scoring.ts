@@ -28,8 +28,8 @@ interface Window {
 const TARGETS = 'next_ids';
 /** For each position: log-probability, whether top, μ, σ, and the number of logits. */
 const FIGURES = 5;
-/** A batch holds at most this many logits, 128 MB of them, unless one text needs more. */
-const LOGIT_BUDGET = 2 ** 25;
+/** A batch holds at most this many logits, 64 MB of them, unless one text needs more. It takes five times that. */
+const LOGIT_BUDGET = 2 ** 24;
 const MOST_BATCH_TOKENS = 2048;
 
 /** Runs a net from ids to logits, which never leave the graph. */
