@@ -1,6 +1,7 @@
 import { extname } from 'node:path';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import type { Language } from '../lint/linter';
+import { isMagic } from '../lint/python/magics';
 import { InputError } from '../protocol/errors';
 import { readSourceText } from './decode';
 import { NotebookOffsets, pythonCells } from './notebook';
@@ -47,6 +48,15 @@ export class SourceFile {
   /** Counted from 1. In a notebook the line is within the cell. */
   position({ part, range }: Place): { cell: number | undefined; line: number; column: number } {
     return { cell: this.cellNumbers.get(part), line: range.start.line + 1, column: range.start.character + 1 };
+  }
+
+  /** The places of these offsets, at which parsing failed, without those that are in order in a notebook. */
+  slipsAmong(unparsed: number[]): Place[] {
+    const places = unparsed.map((start) => this.script.place({ start, end: start }));
+    return places.filter(({ part, range: { start } }) => {
+      const line = part.getText({ start, end: { line: start.line + 1, character: 0 } });
+      return !(this.cellNumbers.has(part) && isMagic(line));
+    });
   }
 
   /** In a notebook, the range in its JSON. */

@@ -44,7 +44,8 @@ export class Linter {
         hint: (hint) => hints.set(hint.offset, hint),
       });
     }
-    return { findings: findingsOf(offences, severityOf, text), hints: [...hints.values()], saves: savePoints(program) };
+    const findings = findingsOf(offences, severityOf, text);
+    return { findings, hints: [...hints.values()], saves: savePoints(program), unparsed: program.unparsed };
   }
 
   recipe(text: string, language: Language): Recipe | undefined {

@@ -88,6 +88,8 @@ export interface Program {
   calls: Call[];
   /** The full names of what is imported. */
   imports: string[];
+  /** Where each stretch that does not parse begins. */
+  unparsed: number[];
   /** How this language writes a value. */
   literal(value: Constant): string;
 }

@@ -55,4 +55,6 @@ export interface Analysis {
   findings: Finding[];
   hints: Hint[];
   saves: SavePoint[];
+  /** Where each stretch that does not parse begins. */
+  unparsed: number[];
 }

@@ -34,6 +34,25 @@ test('each format gives the place, counted from 1, and a warning makes the statu
   assert.deepEqual([clean.status, clean.rows], [0, []]);
 });
 
+test('what does not parse is named on standard error, and changes neither the findings nor the status', () => {
+  const folder = folderWith({
+    'half.py': `${KNN}x = (1,\ny = = 2\n`,
+    'misplaced.py': 'x = 1\nexcept ValueError:\n    pass\n',
+    'cells.ipynb': notebookOf('!pip install torch\n%matplotlib inline\nfiles = !ls\nlen?', 'x = 1\ndef f(:'),
+    'open.yaml': 'trainer:\n  max_epochs: 3\n seed: [1\n',
+    'sound.py': KNN,
+  });
+  const { status, places, stderr } = lint(folder, '.');
+  assert.deepEqual([status, places], [1, ['half.py:2:9', 'sound.py:2:9']]);
+  assert.deepEqual(stderr.match(/(?<=telltale: ).*(?= could not be parsed)/g), [
+    'cells.ipynb: Line 2 of cell 3',
+    'half.py: Line 3 and 1 later statement',
+    'misplaced.py: Line 2',
+    'open.yaml: Line 3',
+  ]);
+  assert.equal(lint(folder, 'misplaced.py').status, 0);
+});
+
 test('a walk passes over hidden folders, environments and unrelated files, unless they are named', () => {
   const folder = folderWith({
     'src/a.py': KNN,

@@ -25,12 +25,14 @@ export async function runLint(
   // With its settings wrong no file can be linted as was asked, so nothing is printed.
   if (config) readSettingsFile(resolve(config));
   const results = await lintPaths(paths, config && resolve(config));
-  const { findings, failures, filesRead } = results;
+  const { findings, failures, notes, filesRead } = results;
   const output = WRITERS[format].write(results);
   process.stdout.write(output);
 
+  const tell = (message: string): void => console.error(`telltale: ${printable(shortenPaths(message, process.cwd()))}`);
+  notes.forEach(tell);
   for (const { message, cause } of failures) {
-    console.error(`telltale: ${printable(shortenPaths(message, process.cwd()))}`);
+    tell(message);
     if (!(cause instanceof InputError)) console.error(cause);
   }
   console.error(`${plural(findings.length, 'finding')} in ${plural(filesRead, 'file')} read.`);

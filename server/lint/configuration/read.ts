@@ -10,24 +10,29 @@ const JSON_STRING_OR_COMMENT = /"(?:\\.|[^"\\\n])*"|\/\/.*|\/\*[^]*?(?:\*\/|$)/g
 
 /** Reads a training configuration as the calls that it stands for. JSON is read as YAML, which includes it. */
 export function readConfiguration(text: string, language: Syntax): Program {
-  const found = MAY_DESCRIBE_TRAINING.test(text) ? callsOf(text, language) : [];
+  const { found, unparsed } = MAY_DESCRIBE_TRAINING.test(text) ? parse(text, language) : { found: [], unparsed: [] };
   const named = found.filter((call) => call.name !== SETTINGS);
   return {
     text,
     calls: named.length > 0 ? found : [],
     imports: [...new Set(named.map((call) => call.callee).filter(Boolean))],
+    unparsed,
     literal: (value) => literalIn(language, value),
   };
 }
 
-function callsOf(original: string, syntax: Syntax): Call[] {
+function parse(original: string, syntax: Syntax): { found: Call[]; unparsed: number[] } {
   const text = syntax === 'json' ? original.replace(JSON_STRING_OR_COMMENT, blankIfComment) : original;
   try {
     const documents = parseAllDocuments(text, { prettyErrors: false, uniqueKeys: false });
-    return documents.flatMap((document) => callsIn({ text, syntax, document }));
+    return {
+      found: documents.flatMap((document) => callsIn({ text, syntax, document })),
+      // One slip sets off many errors.
+      unparsed: documents.flatMap(({ errors }) => errors.at(0)?.pos[0] ?? []),
+    };
   } catch (error) {
     // Nesting or a chain of references too deep for the stack is no training configuration.
-    if (error instanceof RangeError) return [];
+    if (error instanceof RangeError) return { found: [], unparsed: [0] };
     throw error;
   }
 }

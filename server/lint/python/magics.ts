@@ -1,6 +1,11 @@
 /** Magics whose argument, or whose cell, is Python. */
 const RUNS_PYTHON = /^(?:time|timeit|capture|prun|debug|writefile|python3?)$/;
 
+/** Whether a line is a shell escape, a line magic or a request for help, which only IPython can read. */
+export function isMagic(line: string): boolean {
+  return /^\s*(?:[\w, ]+=\s*)?[!%?]|\?\s*$|^\s*(?:pip|conda|cd|ls|pwd)\s/.test(line);
+}
+
 /** Turns IPython's additions into plain Python of the same length, so that offsets still hold. */
 export function maskMagics(cell: string): string {
   const blank = (text: string): string => text.replace(/[^\r\n]/g, ' ');

@@ -20,7 +20,8 @@ export class Mender {
 
   constructor(private readonly parses: (code: string) => boolean) {}
 
-  mend(text: string): string {
+  /** `replaced` holds the start of each statement that gave way. */
+  mend(text: string): { text: string; replaced: number[] } {
     const { verdicts } = this;
     if (verdicts.size > MOST_REMEMBERED) verdicts.clear();
     // One parse of a whole sound file is much cheaper than one for each of its lines.
@@ -37,6 +38,7 @@ export class Mender {
       return valid;
     };
 
+    const replaced: number[] = [];
     let [mended, copied] = ['', 0];
     for (let line = nextLine(text, 0); line;) {
       if (line.isClosed && isValid(line)) {
@@ -47,9 +49,10 @@ export class Mender {
       const next = nextLine(text, end);
       mended +=
         text.slice(copied, line.start) + placeholder(text.slice(line.start, end), (next?.indent ?? 0) > line.indent);
+      replaced.push(line.start);
       [copied, line] = [end, next];
     }
-    return mended + text.slice(copied);
+    return { text: mended + text.slice(copied), replaced };
   }
 }
 

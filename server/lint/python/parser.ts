@@ -26,8 +26,8 @@ export class PythonParser {
   }
 
   /** `text` is the source with what does not parse blanked out. */
-  parse(source: string): { root: Node; text: string } {
-    const text = this.mender.mend(source);
+  parse(source: string): { root: Node; text: string; unparsed: number[] } {
+    const { text, replaced } = this.mender.mend(source);
     const earlier = this.last && { root: this.last.root, edit: editBetween(this.last.text, text) };
     if (earlier) this.last?.tree.edit(earlier.edit);
     const tree = this.parser.parse(text, this.last?.tree);
@@ -36,7 +36,9 @@ export class PythonParser {
     const cursor = tree.walk();
     try {
       this.last = { text, tree, root: copyTree(cursor, text, earlier) };
-      return this.last;
+      // Statements that are sound alone can still be out of place, as an `else` is without its `if`.
+      const unparsed = replaced.length === 0 && tree.rootNode.hasError ? [firstErrorIn(tree)] : replaced;
+      return { root: this.last.root, text, unparsed };
     } finally {
       cursor.delete();
     }
@@ -45,6 +47,15 @@ export class PythonParser {
   dispose(): void {
     this.last?.tree.delete();
     this.last = undefined;
+  }
+}
+
+function firstErrorIn({ rootNode }: Tree): number {
+  let node = rootNode;
+  for (;;) {
+    const inner = node.children.find((part) => part.hasError);
+    if (!inner) return node.startIndex;
+    node = inner;
   }
 }
 

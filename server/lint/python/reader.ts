@@ -18,7 +18,7 @@ export class PythonReader {
   }
 
   read(source: string): Program {
-    const { root, text } = this.parser.parse(source);
+    const { root, text, unparsed } = this.parser.parse(source);
     const memory = new Memory();
     const context: Context = {
       memory,
@@ -45,7 +45,7 @@ export class PythonReader {
     context.execute(root);
     runTheRest(context);
     const calls = context.calls.filter((call) => !context.searched.has(call) || context.fitted.has(call));
-    return { text: source, calls, imports: context.imports, literal: pythonLiteral };
+    return { text: source, calls, imports: context.imports, unparsed, literal: pythonLiteral };
   }
 
   dispose(): void {
