@@ -61,6 +61,7 @@ const bundles = {
         cli: 'server/cli/main.ts',
         worker: 'server/audit/worker.ts',
         trainer: 'server/training/trainer-main.ts',
+        'cluster-task': 'server/audit/references/task-main.ts',
         probe: 'server/runtime/probe-main.ts',
         'corpus-sorter': 'server/data/corpus/sorter-main.ts',
         'language-server': 'server/language/main.ts',

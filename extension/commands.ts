@@ -38,7 +38,7 @@ export class Commands {
   }
 
   /** Builds on the checkpoint's latest report, whichever one is on show. */
-  async auditDeeper(argument: unknown): Promise<Report | undefined> {
+  async auditDeeper(argument: unknown, { onSlurm = false } = {}): Promise<Report | undefined> {
     const checkpoint = (await this.target(argument, 'Audit which checkpoint deeper?'))?.checkpoint;
     if (!checkpoint || this.refuseIfRunning(checkpoint)) return undefined;
     const folder = await this.reportFolder({ checkpoint });
@@ -46,13 +46,14 @@ export class Commands {
     await saveSettingsFiles();
     const findings = await readFindings(folder);
     const isStudy = nounOf(findings.report.model.task) !== 'record';
-    const further = await (isStudy ? chooseFurtherChecks : chooseUnlearningTrial)(checkpoint, findings.report);
-    const overrides = further === 'references' ? undefined : further;
-    const deeper = further !== 'references' ? undefined : await planDeeperAudit(checkpoint, findings);
+    const choose = isStudy ? chooseFurtherChecks : chooseUnlearningTrial;
+    const further = onSlurm ? 'references' : await choose(checkpoint, findings.report);
+    const options =
+      further === 'references'
+        ? await planDeeperAudit(checkpoint, findings, onSlurm)
+        : further && { overrides: further };
     // Another audit may have started while the questions were open.
-    return (deeper ?? overrides) && !this.refuseIfRunning(checkpoint)
-      ? this.audits.run(checkpoint, { deeper, overrides })
-      : undefined;
+    return options && !this.refuseIfRunning(checkpoint) ? this.audits.run(checkpoint, options) : undefined;
   }
 
   reconstruct(argument: unknown): Promise<Report | undefined> {

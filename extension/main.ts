@@ -35,6 +35,7 @@ export function activate(context: vscode.ExtensionContext): void {
   const handlers: Record<string, (...args: unknown[]) => unknown> = {
     'telltale.audit': (target) => commands.audit(target),
     'telltale.auditDeeper': (target) => commands.auditDeeper(target),
+    'telltale.auditOnSlurm': (target) => commands.auditDeeper(target, { onSlurm: true }),
     'telltale.coverage': (target) => commands.coverage(target),
     'telltale.reconstruct': (target) => commands.reconstruct(target),
     'telltale.protect': (target, settled) => commands.protect(target, settled),

@@ -1,6 +1,6 @@
 import type { Recipe } from '../../server/protocol/recipe';
 import type { ReferenceSummary } from '../../server/protocol/report';
-import { plural } from '../../server/protocol/wording';
+import { durationOf, plural } from '../../server/protocol/wording';
 
 export interface Depth {
   label: string;
@@ -25,14 +25,18 @@ const RECIPE_WORDS: Record<keyof Recipe, string> = {
 };
 
 /** `afresh` says that the references so far no longer apply, as after a change of recipe. */
-export function depthsAfter({ count, secondsEach }: ReferenceSummary, afresh: boolean): Depth[] {
+export function depthsAfter({ count, secondsEach }: ReferenceSummary, afresh: boolean, onCluster = false): Depth[] {
   const kept = afresh ? 0 : count;
   return COUNTS.filter((references) => references > kept && references >= count)
-    .slice(0, MOST_CHOICES)
+    .slice(0, onCluster ? undefined : MOST_CHOICES)
     .map((references) => {
       const missing = references - kept;
-      const time = secondsEach === undefined ? 'time unknown' : `about ${duration(missing * secondsEach)}`;
-      return { references, label: plural(references, 'reference model'), description: `${missing} to train, ${time}` };
+      const time = secondsEach === undefined ? 'time unknown' : `about ${durationOf(missing * secondsEach)}`;
+      return {
+        references,
+        label: plural(references, 'reference model'),
+        description: `${missing} to train${onCluster ? '' : `, ${time}`}`,
+      };
     });
 }
 
@@ -40,9 +44,4 @@ export function describeRecipe(recipe: Recipe): string {
   return (Object.keys(RECIPE_WORDS) as (keyof Recipe)[])
     .flatMap((key) => (recipe[key] === undefined ? [] : `${RECIPE_WORDS[key]} ${recipe[key]}`))
     .join(', ');
-}
-
-function duration(seconds: number): string {
-  if (seconds < 90) return plural(Math.ceil(seconds), 'second');
-  return seconds < 90 * 60 ? plural(Math.round(seconds / 60), 'minute') : plural(Math.round(seconds / 3600), 'hour');
 }

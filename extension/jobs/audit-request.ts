@@ -4,7 +4,7 @@ import { DeviceChoice, Settings } from '../../server/protocol/settings';
 import type { AuditRequest } from '../../server/protocol/worker';
 import { searchBoundary } from '../paths';
 
-export type AuditOptions = Pick<AuditRequest, 'chooseData' | 'deeper' | 'overrides'>;
+export type AuditOptions = Pick<AuditRequest, 'chooseData' | 'deeper' | 'overrides' | 'slurm'>;
 
 /** Puts the editor's settings beneath telltale.json. */
 export function auditRequest(checkpoint: string, options: AuditOptions): AuditRequest {

@@ -3,6 +3,7 @@ import * as vscode from 'vscode';
 import type { ProtectionMethod } from '../../server/protocol/protection';
 import type { Gallery, Report } from '../../server/protocol/report';
 import type { Findings, Progress, Protected } from '../../server/protocol/worker';
+import { slurmSettings } from '../deeper/slurm';
 import { auditRequest, type AuditOptions } from './audit-request';
 import { showAuditFailure } from './failures';
 import { ProgressNotification } from './progress-notification';
@@ -83,7 +84,9 @@ export class Audits implements vscode.Disposable {
       lifetime: new vscode.CancellationTokenSource(),
     };
     this.audits.set(checkpoint, audit);
-    void job.outcome.then((outcome) => this.finish(checkpoint, audit, outcome));
+    // The settings are read again, as they may be what the user has just mended.
+    const resubmit = () => this.run(checkpoint, { ...options, slurm: slurmSettings() });
+    void job.outcome.then((outcome) => this.finish(checkpoint, audit, outcome, resubmit));
     this.events.fire({ type: 'started', checkpoint });
     return audit;
   }
@@ -120,11 +123,11 @@ export class Audits implements vscode.Disposable {
     }
   }
 
-  private finish(checkpoint: string, audit: Audit, outcome: Outcome): void {
+  private finish(checkpoint: string, audit: Audit, outcome: Outcome, resubmit: () => unknown): void {
     this.audits.delete(checkpoint);
     audit.notification.close();
     audit.lifetime.cancel();
     this.events.fire({ type: 'ended', checkpoint, work: audit.work, outcome });
-    showAuditFailure(checkpoint, outcome, audit.work);
+    showAuditFailure(checkpoint, outcome, audit.work, resubmit);
   }
 }

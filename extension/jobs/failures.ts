@@ -1,11 +1,14 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import { TRUST_WORKSPACE } from '../../server/protocol/permission';
+import { RESUBMIT } from '../../server/protocol/slurm';
 import { type Button, commandButton, SHOW_LOG, showError } from '../notifications';
 import type { Outcome } from './supervisor';
 
+const SLURM_SETTINGS = commandButton('Slurm Settings', 'workbench.action.openSettings', 'telltale.slurm');
+
 /** Shows one message if the audit failed, and nothing if it finished or was cancelled. */
-export function showAuditFailure(checkpoint: string, outcome: Outcome, work = 'audit'): void {
+export function showAuditFailure(checkpoint: string, outcome: Outcome, work = 'audit', again?: () => unknown): void {
   const name = basename(checkpoint);
   if (outcome.type === 'crashed') {
     showError(
@@ -14,6 +17,8 @@ export function showAuditFailure(checkpoint: string, outcome: Outcome, work = 'a
       commandButton('Change Device', 'workbench.action.openSettings', 'telltale.device'),
       SHOW_LOG,
     );
+  } else if (outcome.type === 'error' && again && outcome.message.endsWith(RESUBMIT)) {
+    showError(outcome.message, { title: 'Resubmit', run: again }, SLURM_SETTINGS);
   } else if (outcome.type === 'error' && outcome.kind === 'input') {
     showError(outcome.message, ...remediesFor(outcome.message, checkpoint));
   } else if (outcome.type === 'error') {
@@ -30,6 +35,7 @@ function remediesFor(message: string, checkpoint: string): Button[] {
       commandButton('Choose Python', 'workbench.action.openSettings', 'telltale.pythonPath'),
     ];
   }
+  if (message.startsWith('sbatch: ')) return [SLURM_SETTINGS];
   if (/\bHTTP 40[13]\b/.test(message)) return [commandButton('Set Token…', 'telltale.setToken', checkpoint)];
   return [
     commandButton('Choose Data…', 'telltale.chooseData', checkpoint),

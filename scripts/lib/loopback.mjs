@@ -8,6 +8,8 @@ const IN_NAMESPACE = ['--user', '--map-root-user', '--net', 'sh', '-c', 'ip link
  * @type {typeof run}
  */
 export function runOnLoopback(command, args, options) {
+  // A second namespace would cut the command off from servers in the first.
+  if (process.env.TELLTALE_ON_LOOPBACK) return run(command, args, options);
   if (spawnSync('unshare', [...IN_NAMESPACE, 'true']).status === 0) {
     run('unshare', [...IN_NAMESPACE, command, ...args], options);
   } else {

@@ -23,6 +23,7 @@ import { claimFolder, openStore, storeReport, writeReport } from './output/store
 import { CHECKS, planChecks, requireKnownChecks, type Step } from './plan';
 import { DataNotFound, Discovery } from './project/discover';
 import { NO_DATA, openProject, type Project } from './project/project';
+import { requireCluster } from './references/cluster';
 import { isRefittable } from './references/refit';
 import { buildReport, reportId, type Basis } from './report';
 import type { Outcome } from './run-check';
@@ -49,6 +50,7 @@ export async function audit(
 ): Promise<{ findings: Findings; folder: string }> {
   listener.progress({ stage: 'Loading the model', fraction: 0 });
   const request = { ...given, checkpoint: weightsIn(given.checkpoint) };
+  requireCluster(request.checkpoint, request);
   const { out, includeRecords } = request;
   const project = known?.project ?? openProject(request);
   const study = await studyOf(request.checkpoint, project.settings);
@@ -184,9 +186,9 @@ async function prepare(
   if (target.forget) setup.push(...doubtUnattacked(plan));
   const groupings = groupingsOf(target, settings.slices ?? []);
   const id = reportId(request.checkpoint, started);
-  const { python, granted, restricted } = request;
+  const { python, granted, restricted, slurm } = request;
   const describedBy = request.describedBy ? await digestFile(request.describedBy) : undefined;
-  const powers = { python, granted, restricted };
+  const powers = { python, granted, restricted, slurm };
   return [
     { id, started, powers, project: project.folder, settings, target, engine, digests, describedBy, setup, groupings },
     plan,

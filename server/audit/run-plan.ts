@@ -10,6 +10,8 @@ import type { References } from '../training/references';
 import { exposedSoFar } from './findings/personal';
 import { isRequested, tailorPlan, type Step } from './plan';
 import { previewer } from './previewer';
+import { clusterOf } from './references/cluster';
+import type { TrainingOptions } from './references/options';
 import { checkStandIns, doubtWithoutReferences } from './references/stand-in';
 import { loadTraces } from './references/traces';
 import { referencesFor, type NoReferences } from './references/train';
@@ -93,9 +95,11 @@ export async function runPlan(basis: Basis, planned: Step[], listener: PlanListe
     if (check === running[0] && !settings.only) deadline = performance.now() + 1000 * settings.budget;
     if (running.includes(check) && (check.selfTimed || (!check.apart && !gathered))) await show(outcomes);
     if (usesReferences(check) && !gathered) {
-      const progress = (done: number, of: number): void =>
-        listener.progress(`Training reference models: ${done} of ${of}`, share + ((1 - share) * done) / of);
-      gathered = await referencesFor(basis, { deadline, progress, soFar: showWith });
+      const asked = performance.now();
+      const tell = (stage: string, done: number): void => listener.progress(stage, share + (1 - share) * done);
+      gathered = await referencesFor(basis, { deadline, soFar: showWith, ...reporting(basis, tell) });
+      // The wait in a cluster's queue is not taken from the other checks.
+      if (basis.powers.slurm) deadline += performance.now() - asked;
       basis.references = 'models' in gathered ? gathered : undefined;
       basis.setup.push(...standingOf(gathered, target.predictions));
     }
@@ -120,6 +124,18 @@ export async function runPlan(basis: Basis, planned: Step[], listener: PlanListe
     basis.setup.push(...doubtsOf(outcome));
   }
   return plan.flatMap(({ check }) => outcomes.filter((outcome) => outcome.check === check));
+}
+
+function reporting(basis: Basis, tell: PlanListener['progress']): Pick<TrainingOptions, 'progress' | 'cluster'> {
+  const now = { done: 0, of: 1, standing: '' };
+  const update = (change: Partial<typeof now>): void => {
+    const { done, of, standing } = Object.assign(now, change);
+    tell(`Training reference models: ${done} of ${of}${standing && `. ${standing}`}`, done / of);
+  };
+  return {
+    progress: (done, of) => update({ done, of }),
+    cluster: clusterOf(basis, (standing) => update({ standing })),
+  };
 }
 
 function standingOf(gathered: References | NoReferences, predictions: Predictions): SetupResult[] {

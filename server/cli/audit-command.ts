@@ -15,6 +15,7 @@ import { forestOptions } from './flags/forest';
 import { gradientOptions } from './flags/gradients';
 import { reproductionOptions } from './flags/reproduction';
 import { servedOptions } from './flags/served';
+import { slurmOptions } from './flags/slurm';
 import { speechOptions } from './flags/speech';
 import { structureOptions } from './flags/structure';
 import { textOptions } from './flags/text';
@@ -74,6 +75,7 @@ export function addAuditCommand(program: Command): void {
     .option('--traces <path>', "each training record's loss at each epoch, or a folder of per-epoch checkpoints")
     .action(runAudit);
   const groups = [
+    slurmOptions,
     servedOptions,
     structureOptions,
     featureOptions,

@@ -6,9 +6,10 @@ import type { AuditRequest } from '../protocol/worker';
 import { checkpointOptions } from './flags/checkpoint';
 import { dataOptions } from './flags/data';
 import { commaList, numberIn } from './flags/parsers';
+import { slurmOf, type SlurmFlags } from './flags/slurm';
 import { workspaceOf } from './workspace';
 
-export interface CommonOptions {
+export interface CommonOptions extends SlurmFlags {
   config?: string;
   device?: DeviceChoice;
   seed?: number;
@@ -62,6 +63,7 @@ export function requestOf(model: string, options: CommonOptions): AuditRequest {
     overrides: withPaths(overrides, (path) => resolve(path)),
     out: out && resolve(out),
     python,
+    slurm: slurmOf(options),
     granted: { code: trust, hosts: allowHost },
   };
 }

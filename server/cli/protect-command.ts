@@ -13,6 +13,7 @@ import { featureOptions } from './flags/features';
 import { commaList, numberIn } from './flags/parsers';
 import { privateTrainingOptions } from './flags/private-training';
 import { protectionOptions } from './flags/protection';
+import { slurmOptions } from './flags/slurm';
 import { forgetOptions } from './flags/unlearning';
 import { commonOptions, feedingOptions, requestOf, type CommonOptions } from './options';
 import { printable, ProgressLine } from './terminal';
@@ -44,6 +45,7 @@ export function addProtectCommand(program: Command): void {
     forgetOptions,
     feedingOptions,
     featureOptions,
+    slurmOptions,
     commonOptions,
   ];
   for (const option of groups.flatMap((group) => group())) command.addOption(option);

@@ -7,6 +7,7 @@ import type { Recipe } from './recipe';
 import type { ExposedRecords, Gallery, Report } from './report';
 import type { RuleSettings } from './rules';
 import type { Settings } from './settings';
+import type { Slurm } from './slurm';
 
 /** The host forks dist/worker.js for one job, and kills it to cancel. Paths in messages are absolute. */
 export type ToWorker =
@@ -48,6 +49,8 @@ export interface Powers {
   python?: string;
   /** What needs no asking. */
   granted?: { code?: boolean; hosts?: string[] };
+  /** Reference models train on a cluster. */
+  slurm?: Slurm;
   /** The workspace is not trusted: no Python starts and no endpoint is called. */
   restricted?: boolean;
 }

@@ -16,7 +16,12 @@ export interface Reference {
 
 /** 1 for each record that a reference trains on. References 0 and 1 split every record between them, as do 2 and 3. */
 export function halfOf(
-  { examples, members, seed, retrains }: Pick<Blueprint, 'examples' | 'members' | 'seed' | 'retrains'>,
+  {
+    examples,
+    members,
+    seed,
+    retrains,
+  }: Pick<Blueprint, 'members' | 'seed' | 'retrains'> & { examples: { records: number } },
   index: number,
 ): Uint8Array {
   if (retrains) return new Uint8Array(examples.records).fill(1, 0, members);

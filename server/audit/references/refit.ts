@@ -1,16 +1,16 @@
 import { createHash } from 'node:crypto';
 import { availableParallelism, freemem } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { sizeOf } from '../../data/field';
 import { feedsOf } from '../../models/feeds';
 import { firstBrokenRecord, interpret, type Reading } from '../../models/interpret';
 import type { Origin } from '../../models/origin';
-import { runPython } from '../../models/python/run';
 import { readSealed, writeSealed } from '../../models/python/sealed';
 import { InputError, messageOf } from '../../protocol/errors';
 import { STORE_FOLDER } from '../../protocol/report';
-import { Random } from '../../stats/random';
-import { halfOf } from '../../training/reference';
+import { ClusterError } from '../../training/cluster/commands';
+import { runOnCluster } from '../../training/cluster/job-array';
+import { dealt } from '../../training/cluster/tasks';
 import type { References } from '../../training/references';
 import type { Signals } from '../../training/signals';
 import type { Basis } from '../report';
@@ -20,6 +20,7 @@ import { temperCertainty } from './certainty';
 import { answersOf } from './checkpoints';
 import type { TrainingOptions } from './options';
 import { signalsFrom } from './own-signals';
+import { base64, helperJobOf, refitEach, refittedHalf, type Refitting } from './refitting';
 
 /** Raise this when the helper would fit other references to the same model and records. */
 const REFIT_VERSION = 1;
@@ -37,16 +38,23 @@ export function isRefittable(origin: Origin | undefined): boolean {
 export async function refitReferences(
   { target, settings, project, powers }: Basis,
   count: number,
-  { deadline, progress, soFar }: TrainingOptions,
+  { deadline, cluster, progress, soFar }: TrainingOptions,
 ): Promise<References> {
   const { model, predictions } = target;
   const records = predictions.loss.length;
   const answers = answersOf(target, target.test.rows);
-  const job = { ...model.origin?.saved, records, inputs: inputsOf(target), answers: base64(answers) };
-  const examples = { records, inputs: {}, answers: { type: 'float64' as const, dims: [records], data: answers } };
-  const half = (index: number): Uint8Array =>
-    halfOf({ examples, members: predictions.members, seed: settings.seed }, index);
-  const identity = [REFIT_VERSION, job, predictions.members, target.outputKind, settings.seed];
+  const { members } = predictions;
+  const refitting: Refitting = {
+    file: model.file,
+    saved: model.origin?.saved,
+    inputs: inputsOf(target),
+    answers,
+    records,
+    members,
+    seed: settings.seed,
+    powers,
+  };
+  const identity = [REFIT_VERSION, helperJobOf(refitting), members, target.outputKind, settings.seed];
   const cache = new RefitCache(project, createHash('sha256').update(JSON.stringify(identity)).digest('hex'));
 
   const found = Array.from({ length: count }, (_, index) => cache.recall(index));
@@ -55,19 +63,20 @@ export async function refitReferences(
   const usable = (): References => {
     const given = { target: signalsFrom(predictions), models: found.slice(0, wholePairs()) as Signals[] };
     const own = predictions.task === 'classification' ? temperCertainty(given) : given;
-    const models = own.models.map((signals, index) => ({ signals, inside: half(index), epochs: 0 }));
+    const models = own.models.map((signals, index) => ({ signals, inside: refittedHalf(refitting, index), epochs: 0 }));
     return { views: 1, target: own.target, models };
   };
   progress(count - missing.length, count);
-  if (missing.length === 0 || performance.now() >= deadline) return usable();
+  if (missing.length === 0 || (!cluster && performance.now() >= deadline)) return usable();
 
   const started = performance.now();
   let [fitted, shown, updates] = [0, 1, Promise.resolve()];
   let secondsEach: number | undefined;
-  const onPart = ({ index, outputs }: { index: number; outputs: string }): void => {
-    found[index] = signalsOf(target, new Float64Array(new Uint8Array(Buffer.from(outputs, 'base64')).buffer), answers);
+  const onFitted = (index: number, outputs: Float64Array): void => {
+    found[index] = signalsOf(target, outputs, answers);
     cache.keep(index, found[index]);
-    secondsEach = (performance.now() - started) / 1000 / ++fitted;
+    fitted++;
+    if (!cluster) secondsEach = (performance.now() - started) / 1000 / fitted;
     progress(count - missing.length + fitted, count);
     if (wholePairs() < 2 * shown || wholePairs() === count) return;
     shown = wholePairs();
@@ -77,25 +86,19 @@ export async function refitReferences(
 
   const stop = new AbortController();
   const timer =
-    deadline < Infinity ? setTimeout(() => stop.abort(), Math.min(deadline - started, 2 ** 31 - 1)) : undefined;
+    !cluster && deadline < Infinity
+      ? setTimeout(() => stop.abort(), Math.min(deadline - started, 2 ** 31 - 1))
+      : undefined;
   const room = Math.max(1, Math.floor(freemem() / (BYTES_A_PROCESS + 40 * records * widthOf(target))));
   const processes = Math.min(availableParallelism(), MOST_PROCESSES, room, missing.length);
-  const work = (_: unknown, place: number): Promise<unknown> => {
-    const tasks = missing
-      .filter((_index, at) => at % processes === place)
-      .map((index) => ({
-        index,
-        inside: base64(half(index)),
-        seed: new Random(settings.seed).fork(`refit ${index}`).below(2 ** 30),
-      }));
-    const request = { ...job, file: model.file, workspace: dirname(model.file), sources: {}, tasks };
-    const env = { OMP_NUM_THREADS: '1', OPENBLAS_NUM_THREADS: '1', MKL_NUM_THREADS: '1' };
-    return runPython({ command: 'refit', request, file: model.file, powers, onPart, env, signal: stop.signal });
-  };
+  const work = (share: number[]): Promise<void> => refitEach(refitting, share, onFitted, stop.signal);
   let fault: string | undefined;
   try {
-    await Promise.all(Array.from({ length: processes }, work));
+    await (cluster
+      ? runOnCluster(cluster, refitting, missing, onFitted)
+      : Promise.all(dealt(missing, processes).map(work)));
   } catch (error) {
+    if (error instanceof ClusterError) throw error;
     // One that fails must not lose the pairs that finished.
     if (!stop.signal.aborted)
       fault = error instanceof InputError ? `${error.problem} ${error.remedy}` : messageOf(error);
@@ -136,12 +139,6 @@ function signalsOf(
   if (outputs.length !== predictions.loss.length * predictions.width || firstBrokenRecord(reading, outputs) >= 0)
     throw new Error('A refitted model did not give a number for every output.');
   return signalsFrom(interpret(reading, outputs.map(Math.fround), answers, predictions.members).predictions);
-}
-
-function base64(...arrays: ArrayBufferView[]): string {
-  return Buffer.concat(arrays.map((array) => Buffer.from(array.buffer, array.byteOffset, array.byteLength))).toString(
-    'base64',
-  );
 }
 
 class RefitCache {

@@ -4,6 +4,7 @@ import { NoGradientError } from '../../graph/gradient/backward';
 import { InputError, messageOf } from '../../protocol/errors';
 import { STORE_FOLDER } from '../../protocol/report';
 import { ReferenceCache } from '../../training/cache';
+import { ClusterError } from '../../training/cluster/commands';
 import { gatherReferences, type References } from '../../training/references';
 import { favoursMembers } from '../findings/performance';
 import { hasOwnReferences, referencesWanted } from '../plan';
@@ -38,7 +39,7 @@ export async function referencesFor(basis: Basis, options: TrainingOptions): Pro
   } catch (error) {
     if (error instanceof Untrainable) return { status: 'skipped', reason: error.message };
     if (error instanceof NoGradientError) return { status: 'skipped', reason: error.problem };
-    if (error instanceof InputError && error.file === settings.base) throw error;
+    if (error instanceof ClusterError || (error instanceof InputError && error.file === settings.base)) throw error;
     return { status: 'failed', reason: `Reference models could not be trained: ${messageOf(error)}` };
   }
 }
@@ -46,7 +47,7 @@ export async function referencesFor(basis: Basis, options: TrainingOptions): Pro
 async function train(
   { target, settings, project, defence }: Basis,
   count: number,
-  { deadline, progress, soFar }: TrainingOptions,
+  { deadline, cluster, progress, soFar }: TrainingOptions,
 ): Promise<References> {
   const { blueprint, signals } = await blueprintOf(target, settings, { defence }).catch((error: unknown) =>
     Promise.reject(asUntrainable(error)),
@@ -62,10 +63,11 @@ async function train(
     count,
     cache,
     deadline,
+    cluster,
     progress(done, usable) {
       progress(done, count);
       recalled ??= done;
-      if (done > recalled) secondsEach = (performance.now() - started) / 1000 / (done - recalled);
+      if (done > recalled && !cluster) secondsEach = (performance.now() - started) / 1000 / (done - recalled);
       if (usable.length < 2 * shown || usable.length === count) return;
       shown = usable.length;
       updates = updates.then(async () => soFar({ ...common, target: await signals(), models: usable }));

@@ -14,6 +14,7 @@ import { gatherReferences } from '../../training/references';
 import { SIGNAL_WIDTH, statisticOf, type Signals } from '../../training/signals';
 import { referencesWanted } from '../plan';
 import { blueprintOf } from '../references/blueprint';
+import { clusterOf } from '../references/cluster';
 import type { Basis } from '../report';
 
 type Method = NonNullable<Settings['unlearning']>;
@@ -90,11 +91,13 @@ async function retrain(
   deadline: number,
   progress: Progress,
 ): Promise<ModelAnswers[]> {
+  const cluster = clusterOf(basis, () => {});
   const store = join(basis.project, STORE_FOLDER);
   const { models } = await gatherReferences(blueprint, {
     count: wanted,
     cache: existsSync(store) ? new ReferenceCache(join(store, 'cache'), blueprint) : undefined,
     deadline,
+    cluster,
     progress: (done) => progress(done / wanted),
   });
   return models.map(({ signals }) => answersOf(signals, basis));

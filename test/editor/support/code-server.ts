@@ -61,7 +61,8 @@ export class CodeServer {
       `--extensions-dir=${join(home, 'extensions')}`,
     ];
     // Nothing else is inherited: a terminal inside VS Code would hand the commands to that window.
-    const env = { PATH: path, HOME: home, EXTENSIONS_GALLERY: '{}', ORT_DISABLE_TELEMETRY: '1' };
+    const { SLURM_CONF } = process.env;
+    const env = { PATH: path, HOME: home, SLURM_CONF, EXTENSIONS_GALLERY: '{}', ORT_DISABLE_TELEMETRY: '1' };
     if (vsix) execFileSync(node, [...args, '--install-extension', vsix], { env, stdio: 'pipe' });
 
     const trust = restricted ? [] : ['--disable-workspace-trust'];
