@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { digestFile } from '../data/files';
+import { requireSteadyInputs, startWatchingInputs } from '../data/versions';
 import { rememberSettings } from '../project/settings-file';
 import { InputError } from '../protocol/errors';
 import { weightsIn } from '../protocol/model-folder';
 import type { Fact } from '../protocol/protection';
-import { STORE_FOLDER } from '../protocol/report';
+import { STORE_FOLDER, type Report } from '../protocol/report';
 import type { AuditRequest, Findings } from '../protocol/worker';
 import { DeviceMemory } from '../runtime/device-memory';
 import { Random } from '../stats/random';
@@ -49,6 +50,7 @@ export async function audit(
   known?: { project: Project; facts?: Fact[] },
 ): Promise<{ findings: Findings; folder: string }> {
   listener.progress({ stage: 'Loading the model', fraction: 0 });
+  startWatchingInputs();
   const request = { ...given, checkpoint: weightsIn(given.checkpoint) };
   requireCluster(request.checkpoint, request);
   const { out, includeRecords } = request;
@@ -59,7 +61,14 @@ export async function audit(
     throw new InputError(request.checkpoint, problem, 'Remove "forget", or name the forget set as "train".');
   }
   if (study) claimDestination(request, project);
-  const { report, exposed, scores, outcomes } = await (study ?? examineModel)(request, project, listener);
+  const { report, exposed, scores, outcomes } = await (study ?? examineModel)(request, project, {
+    ...listener,
+    provisional(findings) {
+      requireTrueHashes(findings.report, project);
+      return listener.provisional(findings);
+    },
+  });
+  requireTrueHashes(report, project);
   if (report.protection) report.protection.facts = known?.facts;
   const files = {
     report: `${JSON.stringify(report, null, 2)}\n`,
@@ -71,6 +80,12 @@ export async function audit(
   if (out) writeReport(out, files);
   const folder = out ?? storeReport(project.folder, report.id, files);
   return { findings: { report, exposed, project: project.folder }, folder };
+}
+
+/** A report must never bear the hash of one file and the figures of another. */
+function requireTrueHashes({ model, data }: Report, { folder }: Project): void {
+  const files = [...model.files, ...data.train.files, ...data.test.files];
+  requireSteadyInputs(files.map(({ path }) => resolve(folder, path)));
 }
 
 async function examineModel(request: AuditRequest, project: Project, listener: AuditListener): Promise<Results> {

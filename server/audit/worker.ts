@@ -1,5 +1,6 @@
 import { shortenPaths } from '../project/paths';
 import { InputError, messageOf } from '../protocol/errors';
+import { endWithParent } from '../protocol/lifeline';
 import { permitBy } from '../protocol/permission';
 import type { AuditRequest, FromWorker, Progress, ProtectRequest, ToWorker } from '../protocol/worker';
 import { audit } from './audit';
@@ -16,7 +17,7 @@ const PROGRESS_INTERVAL_MS = 100;
 let onAnswer: ((values: string[]) => void) | undefined;
 let lastProgress = { stage: '', at: 0 };
 
-process.once('disconnect', () => process.exit());
+endWithParent();
 process.on('message', async (message: ToWorker) => {
   if (message.type === 'answer') return onAnswer?.(message.values);
   const { request } = message;

@@ -4,6 +4,7 @@ import type { Command } from 'commander';
 import { currentReport } from '../audit/compare/current-report';
 import { comparisonFolder, comparisonJson, writeComparison } from '../audit/compare/output';
 import { compareReports } from '../audit/compare/pair';
+import { settleReport } from '../audit/output/store';
 import { InputError } from '../protocol/errors';
 import { REPORT_FILES } from '../protocol/report';
 import { SETTINGS_FILE } from '../protocol/settings';
@@ -41,6 +42,7 @@ async function runCompare(before: string, after: string, { out, json, includeRec
 async function reportFolder(path: string): Promise<string> {
   const found = statSync(path, { throwIfNoEntry: false });
   if (!found) throw new InputError(path, 'There is no such file or folder.', 'Check the path.');
+  settleReport(path);
   if (found.isDirectory() && existsSync(join(path, REPORT_FILES.report))) return path;
   if (Object.values<string>(REPORT_FILES).includes(basename(path))) return dirname(path);
   const folder = await currentReport(requestOf(path, {}));

@@ -3,6 +3,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { Option, type Command } from 'commander';
 import { exportReport } from '../audit/output/export';
 import { reportHtml } from '../audit/output/html';
+import { settleReport } from '../audit/output/store';
 import { importReport } from '../audit/sacroml/import';
 import { readWhole, writeAtomically } from '../data/files';
 import { InputError } from '../protocol/errors';
@@ -31,6 +32,7 @@ export function addExportCommand(program: Command): void {
 
 async function runExport(report: string, { format, out, force }: ExportOptions): Promise<void> {
   const [given, destination] = [resolve(report), resolve(out)];
+  settleReport(given);
   const file = existsSync(given) && statSync(given).isDirectory() ? join(given, REPORT_FILES.report) : given;
   if (existsSync(destination) && !force) {
     throw new InputError(destination, 'This file exists.', 'Give --out another name, or pass --force to replace it.');

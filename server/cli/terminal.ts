@@ -23,8 +23,8 @@ export class ProgressLine {
 
   show({ stage, fraction }: Progress): void {
     const line = process.stderr.isTTY
-      ? `\r\x1b[K${String(Math.round(100 * fraction)).padStart(3)}%  ${stage}`
-      : `${stage}\n`;
+      ? `\r\x1b[K${String(Math.round(100 * fraction)).padStart(3)}%  ${printable(stage)}`
+      : `${printable(stage)}\n`;
     if (line !== this.shown) process.stderr.write((this.shown = line));
   }
 

@@ -1,9 +1,11 @@
-import { createHash, randomBytes } from 'node:crypto';
+import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
-import { join } from 'node:path';
-import { gunzipSync } from 'node:zlib';
+import { dirname, join } from 'node:path';
 import { codeOf, InputError, messageOf } from '../protocol/errors';
+import { draftIn } from './drafts';
 import { filesBelow, isFolder, PICTURE_NAME } from './folders';
+import { unpackGzip } from './gzip';
+import { changedInUse, noteReading, versionOf } from './versions';
 
 /** Bytes that can be read in pieces, so that a large array need not be held in memory. */
 export interface Bytes {
@@ -20,7 +22,9 @@ export interface FileDigest {
 export function readWhole(file: string): Buffer {
   requireFile(file);
   try {
-    return fs.readFileSync(file);
+    const whole = fs.readFileSync(file);
+    noteReading(file);
+    return whole;
   } catch (error) {
     throw unreadable(file, error);
   }
@@ -28,17 +32,11 @@ export function readWhole(file: string): Buffer {
 
 /** Opens a file for reading in pieces; a gzip file is unpacked into memory. */
 export function openBytes(file: string): Bytes {
-  const length = requireFile(file);
-  const onDisk: Bytes = { length, read: (offset, size) => readPiece(file, offset, Math.min(size, length - offset)) };
-  const [first, second] = onDisk.read(0, 2);
-  if (first !== 0x1f || second !== 0x8b) return onDisk;
-  const packed = readWhole(file);
-  try {
-    return bytesOf(gunzipSync(packed));
-  } catch (error) {
-    const remedy = 'Copy or compress it again, or use the unpacked file.';
-    throw new InputError(file, `The gzip file is damaged or cut short (${messageOf(error)}).`, remedy);
-  }
+  const opened = statsOf(file);
+  const length = opened.size;
+  const read = (offset: number, size: number) => readPiece(file, offset, Math.min(size, length - offset), opened);
+  const [first, second] = read(0, 2);
+  return first === 0x1f && second === 0x8b ? bytesOf(unpackGzip(file, readWhole(file))) : { length, read };
 }
 
 /** Bytes exactly as they lie in the file; with no length, up to its end. */
@@ -60,6 +58,7 @@ export async function digestFile(file: string): Promise<FileDigest> {
   const hash = createHash('sha256');
   const bytes = requireFile(file);
   for await (const chunk of fs.createReadStream(file, { highWaterMark: 1 << 20 })) hash.update(chunk);
+  noteReading(file);
   return { path: file, sha256: hash.digest('hex'), bytes };
 }
 
@@ -80,7 +79,7 @@ export function sha256Of(content: Uint8Array | string): string {
 
 /** Readers see the old contents or the new, never a part. */
 export function writeAtomically(file: string, content: string | Uint8Array): void {
-  const draft = `${file}.${randomBytes(4).toString('hex')}.tmp`;
+  const draft = draftIn(dirname(file));
   try {
     fs.writeFileSync(draft, content, { flush: true });
     fs.renameSync(draft, file);
@@ -91,7 +90,7 @@ export function writeAtomically(file: string, content: string | Uint8Array): voi
 }
 
 export function unwritable(file: string, error: unknown): InputError {
-  return codeOf(error) === 'ENOSPC'
+  return ['ENOSPC', 'EDQUOT'].includes(codeOf(error) ?? '')
     ? new InputError(file, 'The disk is full.', 'Free some space and try again.')
     : new InputError(
         file,
@@ -102,33 +101,44 @@ export function unwritable(file: string, error: unknown): InputError {
 
 /** Returns the file's size. */
 export function requireFile(file: string): number {
+  return statsOf(file).size;
+}
+
+function statsOf(file: string): fs.Stats {
   let stats: fs.Stats;
   try {
     stats = fs.statSync(file);
   } catch (error) {
     throw unreadable(file, error);
   }
+  noteReading(file, stats);
   if (!stats.isFile()) throw new InputError(file, 'This is a folder or a device, not a file.', 'Name the file itself.');
   if (stats.size === 0) throw new InputError(file, 'The file is empty.', 'Save or copy it again.');
   if (stats.size < 400 && Buffer.from(readPiece(file, 0, stats.size)).includes('git-lfs.github.com/spec')) {
     throw new InputError(file, 'This is a Git LFS pointer, not the file itself.', 'Run "git lfs pull".');
   }
-  return stats.size;
+  return stats;
 }
 
-function readPiece(file: string, offset: number, length: number): Uint8Array<ArrayBuffer> {
-  const piece = new Uint8Array(Math.max(0, length));
+/** `opened` is the file as its other pieces were read. */
+function readPiece(file: string, offset: number, length: number, opened?: fs.Stats): Uint8Array<ArrayBuffer> {
   let descriptor: number | undefined;
   try {
     descriptor = fs.openSync(file, 'r');
+    const stats = fs.fstatSync(descriptor);
+    noteReading(file, stats);
+    if (opened && versionOf(opened) !== versionOf(stats)) throw changedInUse(file);
+    if (length > 0 && offset + length > stats.size)
+      throw new InputError(file, 'It is cut short.', 'Save or copy it again.');
+    const piece = new Uint8Array(Math.max(0, length));
     for (let filled = 0; filled < piece.length;) {
       const got = fs.readSync(descriptor, piece, filled, Math.min(piece.length - filled, 1 << 30), offset + filled);
-      if (got === 0) throw new Error('it shrank while being read');
+      if (got === 0) throw changedInUse(file);
       filled += got;
     }
     return piece;
   } catch (error) {
-    throw unreadable(file, error);
+    throw error instanceof InputError ? error : unreadable(file, error);
   } finally {
     if (descriptor !== undefined) fs.closeSync(descriptor);
   }
@@ -140,7 +150,11 @@ function unreadable(file: string, error: unknown): InputError {
     case 'ENOTDIR':
       return new InputError(file, 'There is no such file.', 'Check the path, also where telltale.json names it.');
     case 'ERR_FS_FILE_TOO_LARGE':
-      return new InputError(file, 'A packed file can be at most 2 GB.', 'Save the data as uncompressed .npy files.');
+      return new InputError(
+        file,
+        'A file of this kind can be at most 2 GB.',
+        'Save data as uncompressed .npy files, and a model with external weights.',
+      );
     default:
       return new InputError(
         file,

@@ -16,6 +16,8 @@ export function readIdx(file: string, bytes: Bytes): Source {
   const header = Buffer.from(bytes.read(0, offset));
   if (header.length < offset) throw new InputError(file, 'Its IDX header is cut short.', 'Download or copy it again.');
   const shape = Array.from({ length: rank }, (_, axis) => header.readUInt32BE(4 + 4 * axis));
+  if (shape.slice(1).includes(0))
+    throw new InputError(file, 'Its records hold no values.', 'Download or copy it again.');
   const layout = { shape, type: TYPES[typeCode], bigEndian: true, columnMajor: false, offset };
   return { file, kind: 'array', fields: [arrayField(file, 'array', bytes, layout)], notes: [] };
 }

@@ -2,8 +2,8 @@ import { InputError, messageOf } from '../protocol/errors';
 import { arrayField, isReadableType, type ArrayLayout } from './array-field';
 import type { Field, Source } from './field';
 import { openBytes, type Bytes } from './files';
-import { Spool } from './spool';
-import { openEntry, zipEntries } from './zip';
+import { LIMITS } from './limits';
+import { openEntries, zipEntries } from './zip';
 
 export function isNpy(head: Uint8Array): boolean {
   return Buffer.from(head).toString('latin1', 0, 6) === '\x93NUMPY';
@@ -20,12 +20,10 @@ export function readNpy(file: string, bytes: Bytes): Source {
 }
 
 export function readNpz(file: string): Source {
-  const [archive, spool] = [openBytes(file), new Spool(file)];
+  const archive = openBytes(file);
   let entries: [string, Bytes][];
   try {
-    entries = zipEntries(archive)
-      .filter(({ name }) => isArrayEntry(name))
-      .map((entry) => [entry.name, openEntry(archive, entry, spool)]);
+    entries = openEntries(file, archive, isArrayEntry, LIMITS.archiveBytes);
   } catch (error) {
     if (error instanceof InputError) throw error;
     throw new InputError(file, `The archive is damaged or cut short (${messageOf(error)}).`, 'Save or copy it again.');
@@ -74,9 +72,10 @@ function readHeader(file: string, bytes: Bytes): ArrayLayout | string {
   if (!descriptor || !order || !dimensions) throw damaged;
   const [, byteOrder, type] = descriptor;
   if (type[0] === 'O') return 'holds pickled Python objects, which are never loaded';
-  if (!isReadableType(type)) return `holds values of type "${type}"`;
+  if (!/\d$/.test(type) || !isReadableType(type)) return `holds values of type "${type}"`;
   const shape = (dimensions[1].match(/\d+/g) ?? []).map(Number);
   if (shape.length === 0) return 'holds a single value';
-  if (shape.slice(1).includes(0)) return 'holds records with no values';
+  if (shape.length > LIMITS.axes) return `has more than ${LIMITS.axes} axes`;
+  if (shape.slice(1).includes(0) || /^[US]0+$/.test(type)) return 'holds records with no values';
   return { shape, type, bigEndian: byteOrder === '>', columnMajor: order[1] === 'True', offset: from + length };
 }

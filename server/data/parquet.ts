@@ -3,6 +3,7 @@ import { InputError, messageOf } from '../protocol/errors';
 import { count } from '../protocol/wording';
 import type { Field, Source } from './field';
 import type { Bytes } from './files';
+import { LIMITS, requireModestTable } from './limits';
 import { isPicture, loadDecoder } from './pictures/decode';
 import { pictureField } from './pictures/pictures';
 import { Spool } from './spool';
@@ -74,6 +75,7 @@ async function withParquet<Result>(
   };
   try {
     const metadata = await library.parquetMetadataAsync(stored);
+    requireModestSizes(file, metadata);
     return await read(library, { file: stored, metadata, compressors: sparingEmptyPages(compressors) });
   } catch (error) {
     if (error instanceof InputError) throw error;
@@ -82,6 +84,30 @@ async function withParquet<Result>(
       `The Parquet file is damaged or cut short (${messageOf(error)}).`,
       'Save or copy it again.',
     );
+  }
+}
+
+/** The footer's counts say how much memory is taken, and so must agree with each other. */
+function requireModestSizes(file: string, { num_rows: rows, row_groups: groups }: FileMetaData): void {
+  if (rows > LIMITS.parquetRows)
+    throw new InputError(file, `It has more than ${count(LIMITS.parquetRows)} rows.`, 'Use a sample of the records.');
+  const sum = (counts: number[]): number => counts.reduce((total, one) => total + one, 0);
+  const chunks = groups.flatMap(({ num_rows, columns }) =>
+    columns.map(({ meta_data }) => ({
+      rows: Number(num_rows),
+      values: Number(meta_data?.num_values),
+      bytes: Number(meta_data?.total_uncompressed_size),
+    })),
+  );
+  if (
+    sum(groups.map(({ num_rows }) => Number(num_rows))) !== Number(rows) ||
+    chunks.some((chunk) => chunk.values < chunk.rows)
+  )
+    throw new Error('its counts of rows disagree');
+  requireModestTable(file, sum(chunks.map(({ values }) => values)), 1);
+  if (chunks.some(({ bytes }) => bytes > LIMITS.parquetChunkBytes)) {
+    const problem = `A column of one row group unpacks to more than ${count(LIMITS.parquetChunkBytes / 1e6)} MB.`;
+    throw new InputError(file, problem, 'Save it with smaller row groups.');
   }
 }
 

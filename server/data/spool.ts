@@ -24,8 +24,13 @@ export class Spool {
 
   /** Returns the way to get the value back. `bytes` is about what it takes in memory. */
   keep<Value>(value: Value, bytes: number): () => Value {
+    return this.hasRoomFor(bytes) ? always(value) : this.readerOf(this.append(serialize(value)));
+  }
+
+  /** Counts so many bytes against the file's allowance of memory. */
+  hasRoomFor(bytes: number): boolean {
     this.held += bytes;
-    return this.held <= MOST_BYTES_IN_MEMORY ? always(value) : this.readerOf(this.append(serialize(value)));
+    return this.held <= MOST_BYTES_IN_MEMORY;
   }
 
   /** Returns all that `produce` wrote, as one run of bytes. */

@@ -6,6 +6,7 @@ import { parseNumber, type Notation } from './cells';
 import type { Column } from './column';
 import type { Source } from './field';
 import type { Bytes } from './files';
+import { LIMITS, lineTooLong, requireModestTable } from './limits';
 import { TableBuilder } from './table-builder';
 import { detectLayout } from './table-layout';
 import { decodeText, encodingOf } from './text';
@@ -14,6 +15,7 @@ import { decodeText, encodingOf } from './text';
 export async function readTable(file: string, bytes: Bytes): Promise<Source> {
   const encoding = encodingOf(file, bytes);
   const { delimiter, ...layout } = detectLayout(decodeText(bytes, encoding).next().value ?? '');
+  requireModestTable(file, 1, layout.width);
   const table = new TableBuilder(file, layout, 'Line', (columns) => notationOf(columns, delimiter));
   if (encoding === 'windows-1252') table.notes.push('It is not UTF-8, and was read as Windows-1252.');
   await forEachRow(file, decodeText(bytes, encoding), delimiter, (row, line) => table.add(row, line));
@@ -27,8 +29,18 @@ export function forEachRow(
   visit: (row: string[], line: number) => void,
 ): Promise<void> {
   let line = 0;
+  // The parser holds an unfinished row, and reads all of it again with each piece.
+  function* bounded(): Generator<string> {
+    let [lastLine, unfinished] = [0, 0];
+    for (const piece of text) {
+      unfinished = line === lastLine ? unfinished + piece.length : 0;
+      if (unfinished > LIMITS.lineCharacters) throw lineTooLong(file, line + 1);
+      lastLine = line;
+      yield piece;
+    }
+  }
   return new Promise((resolve, reject) => {
-    Papa.parse<string[]>(Readable.from(text), {
+    Papa.parse<string[]>(Readable.from(bounded()), {
       delimiter,
       newline: '\n',
       step({ data, errors }) {

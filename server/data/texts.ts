@@ -7,6 +7,7 @@ import { count, plural, quoted } from '../protocol/wording';
 import { digestFile, openBytes, sha256Of, type Bytes, type FileDigest } from './files';
 import { filesBelow, isFolder } from './folders';
 import { linesOf, parseLine } from './json-lines';
+import { LIMITS } from './limits';
 import { decodeText, encodingOf } from './text';
 import { contentOf, strayColumnOf, textColumnsOf, type Message } from './texts/columns';
 import { forEachRecord, formatOf, isCells, RECORDS_NAME, type Cells } from './texts/records';
@@ -141,7 +142,7 @@ function readPlain(file: string, bytes: Bytes, read: TextsRead, isInFolder: bool
     if (gathered.length > 0) take({ text: gathered.join('\n'), file, line: line - gathered.length + 1 });
     gathered = [];
   };
-  for (const text of linesOf(bytes, encoding)) {
+  for (const text of linesOf(file, bytes, encoding, LIMITS.plainLineCharacters)) {
     if (layout === 'files' || /\S/.test(text)) gathered.push(text);
     else finish();
     line++;

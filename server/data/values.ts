@@ -3,6 +3,7 @@ import { product } from '../stats/summaries';
 import { parseNumber, type Notation } from './cells';
 import { Column, type TableContext } from './column';
 import type { Field } from './field';
+import { requireModestTable } from './limits';
 import { copierOf, keepNumbers, PAGE_VALUES } from './pages';
 import { Spool } from './spool';
 
@@ -55,6 +56,7 @@ export function cellOf(value: unknown): string {
 
 function listField(name: string, values: unknown[], shape: number[], where: Where): Field {
   const size = product(shape);
+  requireModestTable(where.file, values.length * size, 1);
   const numbers = new Float64Array(values.length * size);
   const odd = size === 0 ? 0 : values.findIndex((value, row) => !flatten(value, shape, numbers, row * size));
   if (odd < 0) return numberField(name, numbers, shape, where);

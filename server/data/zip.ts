@@ -1,7 +1,8 @@
 import { inflateRawSync } from 'node:zlib';
 import { Inflate } from 'fflate';
 import { bytesOf, type Bytes } from './files';
-import { MOST_BYTES_IN_MEMORY, type Spool } from './spool';
+import { requireModestUnpacking } from './limits';
+import { MOST_BYTES_IN_MEMORY, Spool } from './spool';
 
 // The libraries either unpack a whole archive in memory or cannot say where an entry lies, so the directory is read here.
 
@@ -21,7 +22,7 @@ const [STORED, DEFLATED] = [0, 8];
 const TOO_WIDE = 0xffffffff;
 const LARGEST_DIRECTORY = 64 << 20;
 /** Deflate can make a thousand times as much of it. */
-const PIECE_BYTES = 1 << 16;
+const PIECE_BYTES = 1 << 14;
 
 /** It throws if the archive is damaged. */
 export function zipEntries(archive: Bytes): ZipEntry[] {
@@ -42,8 +43,26 @@ export function zipEntries(archive: Bytes): ZipEntry[] {
   return entries;
 }
 
+/** The entries with wanted names, once the sizes that they declare have passed the limits. */
+export function openEntries(
+  file: string,
+  archive: Bytes,
+  isWanted: (name: string) => boolean,
+  mostBytes: number,
+): [string, Bytes][] {
+  const entries = zipEntries(archive).filter(({ name }) => isWanted(name));
+  requireModestUnpacking(
+    file,
+    archive.length,
+    entries.reduce((total, { size }) => total + size, 0),
+    mostBytes,
+  );
+  const spool = new Spool(file);
+  return entries.map((entry) => [entry.name, openEntry(archive, entry, spool)]);
+}
+
 /** An entry that is not compressed is read where it lies. It throws if the entry is damaged. */
-export function openEntry(archive: Bytes, entry: ZipEntry, spool: Spool): Bytes {
+function openEntry(archive: Bytes, entry: ZipEntry, spool: Spool): Bytes {
   const { name, method, size, packedSize, headerAt } = entry;
   const header = exactly(archive, headerAt, 30);
   const start = headerAt + 30 + header.readUInt16LE(26) + header.readUInt16LE(28);
@@ -60,7 +79,7 @@ export function openEntry(archive: Bytes, entry: ZipEntry, spool: Spool): Bytes 
 }
 
 function inflated(packed: Bytes, size: number, spool: Spool): Bytes {
-  if (Math.max(size, packed.length) <= MOST_BYTES_IN_MEMORY)
+  if (packed.length <= MOST_BYTES_IN_MEMORY && spool.hasRoomFor(size))
     return bytesOf(inflateRawSync(packed.read(0, packed.length), { maxOutputLength: size + 1 }));
   return spool.collect((write) => {
     let length = 0;

@@ -1,6 +1,7 @@
 import { countRecords } from '../lint-files/count-records';
+import { endWithParent } from '../protocol/lifeline';
 
-process.once('disconnect', () => process.exit());
+endWithParent();
 countRecords(process.argv[2]).then(
   (records) => process.send?.({ records }, () => process.exit()),
   () => process.exit(1),

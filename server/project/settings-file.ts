@@ -2,6 +2,8 @@ import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { applyEdits, modify, parse, printParseErrorCode, type ParseError } from 'jsonc-parser';
 import { readWhole, writeAtomically } from '../data/files';
+import { withFolderLock } from '../data/folder-lock';
+import { nestsTooDeeply, tooDeeplyNested } from '../data/limits';
 import { InputError } from '../protocol/errors';
 import { SETTINGS_FILE, SettingsFile, type Settings } from '../protocol/settings';
 import { isInside, portablePath, withPaths } from './paths';
@@ -27,6 +29,17 @@ export function settingsLayers(file: string, checkpoint: string, contents = read
 
 /** Changes a checkpoint's entry in place, keeping the user's comments and layout. An undefined value is removed. */
 export function rememberSettings(file: string, checkpoint: string, changes: Settings): void {
+  if (withChanges(file, checkpoint, changes) === undefined) return;
+  const real = existsSync(file) ? realpathSync(file) : file;
+  // It is read again under the lock, or another audit's entry could be lost.
+  withFolderLock(dirname(real), () => {
+    const text = withChanges(file, checkpoint, changes);
+    if (text !== undefined) writeAtomically(real, text);
+  });
+}
+
+/** The file's new text, unless it needs no change. */
+function withChanges(file: string, checkpoint: string, changes: Settings): string | undefined {
   const before = (existsSync(file) && readText(file)) || '{\n  "version": 1\n}\n';
   const contents = parseSettings(file, before);
   const key = keyOf(file, contents, checkpoint);
@@ -37,7 +50,7 @@ export function rememberSettings(file: string, checkpoint: string, changes: Sett
     if (value === undefined && !(name in (contents.checkpoints?.[key] ?? {}))) continue;
     text = applyEdits(text, modify(text, ['checkpoints', key, name], value, { formattingOptions }));
   }
-  if (text !== before) writeAtomically(existsSync(file) ? realpathSync(file) : file, text);
+  return text === before ? undefined : text;
 }
 
 function readText(file: string): string {
@@ -50,7 +63,7 @@ function readText(file: string): string {
 
 function parseSettings(file: string, text: string): SettingsFile {
   const errors: ParseError[] = [];
-  const json: unknown = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true }) ?? {};
+  const json = parseShallow(file, text, errors) ?? {};
   if (errors.length > 0) {
     const line = text.slice(0, errors[0].offset).split('\n').length;
     const cause = printParseErrorCode(errors[0].error).replace(/(?<=[a-z])[A-Z]/g, ' $&');
@@ -61,6 +74,16 @@ function parseSettings(file: string, text: string): SettingsFile {
   const [{ path, message }] = error.issues;
   const place = path.length > 0 ? `The setting ${path.join(' → ')} is wrong` : 'It is not a Telltale settings file';
   throw new InputError(file, `${place} (${message}).`, remedyFor(path[0]));
+}
+
+function parseShallow(file: string, text: string, errors: ParseError[]): unknown {
+  try {
+    const json: unknown = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
+    if (!nestsTooDeeply(json)) return json;
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+  }
+  throw tooDeeplyNested(file);
 }
 
 function remedyFor(key: PropertyKey | undefined): string {

@@ -1,10 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { endWithParent } from '../protocol/lifeline';
 import { runtimeMessage } from './ort';
 import { timeSession, type ProbeRequest, type ProbeResult } from './probe';
 import { openSession } from './session';
 
-process.once('disconnect', () => process.exit());
+endWithParent();
 process.once('message', async (request: ProbeRequest) => {
   process.send?.(await probe(request).catch((error: unknown) => ({ failure: runtimeMessage(error) })));
 });

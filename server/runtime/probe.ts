@@ -1,7 +1,8 @@
 import { fork } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { draftIn } from '../data/drafts';
 import type { Device } from '../protocol/settings';
 import type { Feeds, Program, Session } from './session';
 
@@ -24,7 +25,8 @@ const PROBE_TIMEOUT_SECONDS = 120;
 
 /** Tries a GPU in a process of its own, because a bad driver can crash or hang instead of throwing. */
 export async function probeDevice(program: Program, device: Device, feeds: Feeds): Promise<ProbeResult> {
-  const scratch = mkdtempSync(join(tmpdir(), 'telltale-probe-'));
+  const scratch = draftIn(tmpdir());
+  mkdirSync(scratch, { mode: 0o700 });
   const child = fork(join(__dirname, 'probe.js'), {
     execArgv: [],
     serialization: 'advanced',

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { mkdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { writeAtomically } from '../data/files';
 import { bytesOfNet } from '../graph/net/write';
 import type { Blueprint, Reference } from './reference';
@@ -8,6 +8,7 @@ import { SIGNAL_WIDTH } from './signals';
 
 /** Raise this when a change to training would give other references from the same blueprint. */
 const TRAINING_VERSION = 2;
+const SEAL_BYTES = 32;
 
 /** Finished references, by the content of what made them. Losing one costs only the time to train it again. */
 export class ReferenceCache {
@@ -28,7 +29,10 @@ export class ReferenceCache {
 
   recall(index: number): Reference | undefined {
     try {
-      const values = new Float32Array(new Uint8Array(readFileSync(this.fileOf(index))).buffer);
+      const stored = readFileSync(this.fileOf(index));
+      const content = stored.subarray(0, -SEAL_BYTES);
+      if (!this.sealOf(index, content).equals(stored.subarray(-SEAL_BYTES))) return undefined;
+      const values = new Float32Array(new Uint8Array(content).buffer);
       return values.length === this.length + 1 ? { epochs: values[0], signals: values.subarray(1) } : undefined;
     } catch {
       return undefined;
@@ -41,10 +45,19 @@ export class ReferenceCache {
     values.set(signals, 1);
     try {
       mkdirSync(this.folder, { recursive: true });
-      writeAtomically(this.fileOf(index), new Uint8Array(values.buffer));
+      const content = new Uint8Array(values.buffer);
+      writeAtomically(this.fileOf(index), Buffer.concat([content, this.sealOf(index, content)]));
     } catch {
       // A full disk should not stop an audit that can finish without the cache.
     }
+  }
+
+  /** Zeros left by a power cut, or another reference's signals, would weaken the attacks without a sign. */
+  private sealOf(index: number, content: Uint8Array): Buffer {
+    return createHash('sha256')
+      .update(`${basename(this.folder)} ${index}`)
+      .update(content)
+      .digest();
   }
 
   private fileOf(index: number): string {

@@ -1,9 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod';
-import { writeAtomically } from '../../data/files';
 import { COMPARISON_FILES, type Compared } from '../../protocol/comparison';
 import { InputError } from '../../protocol/errors';
+import { FileSet } from '../output/file-set';
 import { reportHtml } from '../output/html';
 import { makeFolder, openStore } from '../output/store';
 import { reportId } from '../report';
@@ -13,10 +13,11 @@ const Written = z.object({ schemaVersion: z.number(), kind: z.enum(['pair', 'run
 /** Writes comparison.json and comparison.html, and returns the page's path. */
 export function writeComparison(folder: string, compared: Compared, { includeRecords = false } = {}): string {
   claimComparisonFolder(folder);
-  const page = join(folder, COMPARISON_FILES.page);
-  writeAtomically(join(folder, COMPARISON_FILES.json), comparisonJson(compared));
-  writeAtomically(page, comparisonHtml(compared, includeRecords));
-  return page;
+  comparisonIn(folder).replace({
+    [COMPARISON_FILES.json]: comparisonJson(compared),
+    [COMPARISON_FILES.page]: comparisonHtml(compared, includeRecords),
+  });
+  return join(folder, COMPARISON_FILES.page);
 }
 
 /** A new folder's path in the project's store. */
@@ -27,8 +28,12 @@ export function comparisonFolder(project: string): string {
 /** Makes sure that a comparison can go in the folder without replacing any file but an earlier comparison's. */
 export function claimComparisonFolder(folder: string): void {
   makeFolder(folder);
-  const present = Object.values(COMPARISON_FILES).find((name) => existsSync(join(folder, name)));
-  if (present === undefined || holdsComparison(folder)) return;
+  const present = comparisonIn(folder).whileSettled(() =>
+    holdsComparison(folder)
+      ? undefined
+      : Object.values(COMPARISON_FILES).find((name) => existsSync(join(folder, name))),
+  );
+  if (present === undefined) return;
   const problem = 'This file is not part of a Telltale comparison, and would be replaced.';
   throw new InputError(join(folder, present), problem, 'Move it, or give --out another folder.');
 }
@@ -39,6 +44,10 @@ export function comparisonJson(compared: Compared): string {
 
 export function comparisonHtml(compared: Compared, includeRecords: boolean): string {
   return reportHtml({ compared: includeRecords || 'trend' in compared ? compared : { ...compared, records: null } });
+}
+
+function comparisonIn(folder: string): FileSet {
+  return new FileSet(folder, COMPARISON_FILES.json, [COMPARISON_FILES.page]);
 }
 
 function holdsComparison(folder: string): boolean {

@@ -1,6 +1,6 @@
-import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname, join, parse } from 'node:path';
+import { draftIn } from '../../data/drafts';
 import { unwritable } from '../../data/files';
 import { codeOf, InputError } from '../../protocol/errors';
 import type { ProtectRequest } from '../../protocol/worker';
@@ -22,7 +22,7 @@ export function destinationOf({ checkpoint, method, out }: ProtectRequest): stri
 
 /** The file appears whole or not at all, and never in place of another. */
 export function writeNew(file: string, bytes: Uint8Array): void {
-  const draft = `${file}.${randomBytes(4).toString('hex')}.tmp`;
+  const draft = draftIn(dirname(file));
   try {
     fs.writeFileSync(draft, bytes, { flush: true });
     try {

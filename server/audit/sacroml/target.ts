@@ -1,6 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { digestFile, readWhole, sha256Of, writeAtomically } from '../../data/files';
+import { noteLending, requireSteadyInputs, startWatchingInputs } from '../../data/versions';
 import { runPython } from '../../models/python/run';
 import { InputError } from '../../protocol/errors';
 import type { Permit } from '../../protocol/permission';
@@ -23,6 +24,8 @@ export async function throughTarget(request: AuditRequest, permit: Permit): Prom
   const target = readTargetFile(file);
   const model = target.fileOf('model');
   const files = filesNeeded(file, target, model !== undefined);
+  startWatchingInputs();
+  Object.values(files).forEach(noteLending);
   const digests = await Promise.all([file, ...Object.values(files)].map(digestFile));
   const sha256 = sha256Of(digests.map((digest) => digest.sha256).join());
   const alongside = Object.values(files).filter((path) => !path.endsWith('.csv'));
@@ -36,6 +39,7 @@ export async function throughTarget(request: AuditRequest, permit: Permit): Prom
     file,
     powers: request,
   });
+  requireSteadyInputs();
   const described = { ...request, ...(!isModel && { describedBy: file }) };
   if (model) {
     // The arrays are as the model takes them, and outrank a project's defaults, which may be another model's data.

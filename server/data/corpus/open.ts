@@ -1,8 +1,10 @@
 import * as fs from 'node:fs';
 import { endianness } from 'node:os';
 import { extname, join } from 'node:path';
+import { draftIn, isDraft } from '../drafts';
 import { sha256Of, unwritable, writeAtomically, type FileDigest } from '../files';
 import { textFilesAt, type TextReading } from '../texts';
+import { requireSteadyInputs } from '../versions';
 import { Corpus } from './corpus';
 import { gatherText } from './gather';
 import { INDEX_FILES, Manifest, MARK_BYTES, SHARD_BYTES } from './layout';
@@ -19,10 +21,8 @@ export interface CorpusOptions extends TextReading {
 const FORMAT = 1;
 /** The share of the work that is reading. */
 const READING = 0.15;
-const DRAFT = 'draft-';
 /** Indices are large, and each edit of a corpus makes a new one. */
 const INDICES_KEPT = 6;
-const ABANDONED_AFTER_MS = 3_600_000;
 
 /** Builds the index unless one of the same contents is cached. `digest` is that of `digestTexts`. */
 export async function openCorpus(digest: FileDigest, options: CorpusOptions): Promise<Corpus> {
@@ -45,14 +45,14 @@ async function build(
   folder: string,
 ): Promise<Manifest> {
   const { textColumns, textLayout, shardBytes, progress } = options;
-  const draft = writing(shelf, () => {
-    fs.mkdirSync(shelf, { recursive: true });
-    return fs.mkdtempSync(join(shelf, DRAFT));
-  });
+  const draft = draftIn(shelf);
+  writing(shelf, () => fs.mkdirSync(draft, { recursive: true }));
   try {
     const gathered = await gatherText(path, { textColumns, textLayout }, draft, (read) =>
       progress?.(READING * Math.min(1, read / bytes)),
     );
+    // The index is filed under the text's hash.
+    requireSteadyInputs([path]);
     const manifest = { ...gathered, shardBytes };
     await sortShards(draft, manifest, (done) => progress?.(READING + (1 - READING) * done));
     writing(draft, () => fs.readdirSync(draft).forEach((name) => flush(join(draft, name))));
@@ -83,19 +83,16 @@ function wholeIndexIn(folder: string): Manifest | undefined {
   }
 }
 
-/** Removes the indices that were used longest ago, and the drafts of cancelled audits. */
+/** Removes the indices that were used longest ago. */
 function tidy(shelf: string, used: string): void {
   try {
     fs.utimesSync(used, new Date(), new Date());
     const entries = fs
       .readdirSync(shelf)
+      .filter((name) => !isDraft(name))
       .map((name) => ({ name, age: Date.now() - fs.statSync(join(shelf, name)).mtimeMs }))
       .sort((a, b) => a.age - b.age);
-    const stale = [
-      ...entries.filter(({ name }) => !name.startsWith(DRAFT)).slice(INDICES_KEPT),
-      ...entries.filter(({ name, age }) => name.startsWith(DRAFT) && age > ABANDONED_AFTER_MS),
-    ];
-    for (const { name } of stale) fs.rmSync(join(shelf, name), { recursive: true, force: true });
+    for (const { name } of entries.slice(INDICES_KEPT)) fs.rmSync(join(shelf, name), { recursive: true, force: true });
   } catch {
     // Another audit is tidying too, and the next one will try again.
   }

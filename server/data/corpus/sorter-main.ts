@@ -1,7 +1,8 @@
 import { codeOf, messageOf } from '../../protocol/errors';
+import { endWithParent } from '../../protocol/lifeline';
 import { sortShard, type SortJob, type SortReply } from './sort-shards';
 
-process.once('disconnect', () => process.exit());
+endWithParent();
 process.on('message', (job: SortJob) => {
   const reply: SortReply = {};
   try {

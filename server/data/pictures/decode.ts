@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { DecodedPng } from 'fast-png';
 import { messageOf } from '../../protocol/errors';
 import type { Raster } from './raster';
+import { requireModestJpeg, requireModestPng } from './size';
 
 /** Throws a plain error that says what is wrong with the bytes. */
 export type Decode = (bytes: Uint8Array) => Raster;
@@ -24,9 +25,10 @@ export function isPicture(head: Uint8Array): boolean {
 /** Decodes by content: collections from the web hold PNG files named .jpg. As in Pillow, EXIF rotation is ignored. */
 export function loadDecoder(): Promise<Decode> {
   return (loaded ??= Promise.all([import('fast-png'), loadJpeg()]).then(([png, decodeJpeg]) => (bytes) => {
-    if (isPng(bytes)) return rasterOf(png.decode(bytes, { checkCrc: true }), bytes[28] === 1);
     if (isJpeg(bytes)) return decodeJpeg(bytes);
-    throw new Error('it is neither PNG nor JPEG');
+    if (!isPng(bytes)) throw new Error('it is neither PNG nor JPEG');
+    requireModestPng(bytes);
+    return rasterOf(png.decode(bytes, { checkCrc: true }), bytes[28] === 1);
   }));
 }
 
@@ -55,6 +57,7 @@ async function loadJpeg(): Promise<Decode> {
     },
   });
   return (bytes) => {
+    requireModestJpeg(bytes);
     complaints = [];
     let image;
     try {

@@ -59,7 +59,7 @@ export function readKaldiLog(file: string, references: Map<string, string>, fram
 
 function trimmedLines(file: string): string[] {
   const bytes = openBytes(file);
-  return Array.from(linesOf(bytes, encodingOf(file, bytes)), (line) => line.trim());
+  return Array.from(linesOf(file, bytes, encodingOf(file, bytes)), (line) => line.trim());
 }
 
 function splitId(line: string): [string, string] {

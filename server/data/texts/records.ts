@@ -2,6 +2,7 @@ import { InputError } from '../../protocol/errors';
 import { count } from '../../protocol/wording';
 import { openBytes, type Bytes } from '../files';
 import { isJson, linesOf, ONE_A_LINE, parseLine } from '../json-lines';
+import { nestsTooDeeply, tooDeeplyNested } from '../limits';
 import { forEachParquetRow, isParquet } from '../parquet';
 import { forEachRow } from '../table';
 import { detectLayout, isBlank } from '../table-layout';
@@ -35,6 +36,7 @@ function forEachJsonRecord(file: string, bytes: Bytes, visit: Visit): void {
   const encoding = encodingOf(file, bytes);
   const take = (value: unknown, line: number): void => {
     if (typeof value === 'string') return visit({ text: value }, line);
+    if (nestsTooDeeply(value)) throw tooDeeplyNested(file, `The record at ${count(line)}`);
     if (Array.isArray(value)) return visit({ messages: value }, line);
     if (isCells(value)) return visit(value, line);
     throw new InputError(file, `Line ${count(line)} is not a whole JSON record.`, ONE_A_LINE);
@@ -44,7 +46,7 @@ function forEachJsonRecord(file: string, bytes: Bytes, visit: Visit): void {
     if (Array.isArray(document)) return document.forEach((value, at) => take(value, at + 1));
   }
   let line = 0;
-  for (const text of linesOf(bytes, encoding)) {
+  for (const text of linesOf(file, bytes, encoding)) {
     line++;
     if (text.trim() !== '') take(parseLine(text), line);
   }

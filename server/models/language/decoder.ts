@@ -11,6 +11,7 @@ import {
   type TensorProto,
 } from 'onnx-buf';
 import type { FileDigest } from '../../data/files';
+import { noteLending } from '../../data/versions';
 import { readModelFile } from '../../graph/model-file';
 import { Builder } from '../../graph/net/builder';
 import { withOutputs, type Net } from '../../graph/net/net';
@@ -43,6 +44,7 @@ const MOST_BYTES = 2 ** 31 - 2 ** 26;
 /** `shownAs` is the file that messages name. */
 export async function readDecoder(file: string, shownAs: string): Promise<Decoder> {
   const { model, graph, files } = await readModelFile(file);
+  noteLending(file);
   const graphs = branchesOf(graph);
   const { folder, stored } = onDisk(file, [...new Set(graphs.flatMap(({ initializer }) => initializer))]);
   const [first, next = first] = graphs.map((whole) => {

@@ -1,5 +1,6 @@
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { draftIn } from '../../data/drafts';
 import { digestFile, sha256Of, unwritable, type FileDigest } from '../../data/files';
 import { InputError } from '../../protocol/errors';
 import type { Settings } from '../../protocol/settings';
@@ -10,7 +11,6 @@ import { readSealed, writeSealed } from './sealed';
 /** Raise this when the helper would convert the same checkpoint otherwise. */
 const HELPER_VERSION = 3;
 const MANIFEST = 'manifest';
-const DAY_MS = 24 * 3600 * 1000;
 
 /** SHA-256 by absolute path. */
 export type Sources = Record<string, string>;
@@ -58,12 +58,9 @@ export class ConversionCache {
   draft(): string {
     const parent = dirname(this.folder);
     try {
-      mkdirSync(parent, { recursive: true });
-      // A cancelled audit leaves its draft behind.
-      for (const old of readdirSync(parent).filter((name) => name.startsWith('draft-')))
-        if (Date.now() - (statSync(join(parent, old), { throwIfNoEntry: false })?.mtimeMs ?? 0) > DAY_MS)
-          rmSync(join(parent, old), { recursive: true, force: true });
-      return mkdtempSync(join(parent, 'draft-'));
+      const draft = draftIn(parent);
+      mkdirSync(draft, { recursive: true });
+      return draft;
     } catch (error) {
       throw unwritable(parent, error);
     }
@@ -73,6 +70,9 @@ export class ConversionCache {
     const digests = await Promise.all(readdirSync(draft).map((name) => digestFile(join(draft, name))));
     const manifest = { ...conversion, files: Object.fromEntries(digests.map((d) => [basename(d.path), d.sha256])) };
     writeSealed(join(draft, MANIFEST), this.name, Buffer.from(JSON.stringify(manifest)));
+    // Another audit may be reading the same conversion from there.
+    const kept = await this.recall();
+    if (kept?.sample === conversion.sample) return kept;
     rmSync(this.folder, { recursive: true, force: true });
     try {
       renameSync(draft, this.folder);

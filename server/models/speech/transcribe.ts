@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import * as z from 'zod';
 import { readWhole, sha256Of, writeAtomically } from '../../data/files';
 import { spokenWords, type Hearing, type Recording, type Transcript } from '../../data/speech/utterance';
+import { requireSteadyInputs } from '../../data/versions';
 import type { Recogniser } from './recogniser';
 
 /** Raise it whenever the same files would be heard differently. */
@@ -53,6 +54,7 @@ function recall(file: string): Record<string, Hearing> {
 
 function keep(file: string, kept: Record<string, Hearing>): void {
   try {
+    requireSteadyInputs();
     mkdirSync(dirname(file), { recursive: true });
     writeAtomically(file, JSON.stringify(kept));
   } catch {

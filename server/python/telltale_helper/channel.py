@@ -5,9 +5,11 @@ A command is a module of this package with a function `run(request)`, which retu
 
 from __future__ import annotations
 
+import contextlib
 import importlib
 import json
 import os
+import signal
 import sys
 import threading
 import traceback
@@ -16,6 +18,7 @@ from typing import Any, BinaryIO
 from .errors import MissingModules, Refusal, brief
 
 MARK = "\n@telltale "
+PR_SET_PDEATHSIG = 1
 
 _replies: BinaryIO | None = None
 
@@ -32,6 +35,7 @@ def send_part(part: Any) -> None:
 def serve() -> None:
     requests = _take_streams()
     request = json.loads(requests.readline())
+    _ask_to_be_killed_with_parent()
     threading.Thread(target=_end_with_parent, args=(requests.fileno(),), daemon=True).start()
     command, sys.argv = sys.argv[1], sys.argv[:1]
     try:
@@ -56,6 +60,13 @@ def _take_streams() -> BinaryIO:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     return requests
+
+
+def _ask_to_be_killed_with_parent() -> None:
+    """A long native call that holds the interpreter's lock keeps the watching thread from running."""
+    if sys.platform == "linux":
+        with contextlib.suppress(ImportError, OSError, AttributeError):
+            importlib.import_module("ctypes").CDLL(None).prctl(PR_SET_PDEATHSIG, int(signal.SIGKILL))
 
 
 def _end_with_parent(pipe: int) -> None:

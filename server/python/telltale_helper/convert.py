@@ -19,6 +19,8 @@ def run(request: dict[str, Any]) -> dict[str, Any]:
     progress("Loading the model in Python")
     try:
         converted = _convert(job)
+        # Importing a framework takes seconds, in which training may have saved over the file.
+        require_unchanged(job.file, request["sha256"])
     except Unsettled as unsettled:
         return {"needs": unsettled.needs}
     except Refusal as refusal:

@@ -32,6 +32,7 @@ def run(request: dict[str, Any]) -> None:
     job = Job(request)
     require_unchanged(job.file, request["sha256"])
     model = estimator_of(job, unpickled(job) if job.format == "pickle" else None)
+    require_unchanged(job.file, request["sha256"])
     inputs = Inputs(model)
     table = inputs.table(_columns(inputs, request["inputs"], request["records"]))
     answers = _numbers(request["answers"], np.float64).reshape(len(table), -1)

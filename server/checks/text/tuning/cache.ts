@@ -1,6 +1,7 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { sha256Of, writeAtomically } from '../../../data/files';
+import { requireSteadyInputs } from '../../../data/versions';
 import type { Tokens } from '../../../models/language/model';
 
 /** All that the audit needs of a trained reference, which is far less than its weights. */
@@ -41,6 +42,7 @@ export class TunedCache {
 
   keep(reference: TrainedReference): void {
     try {
+      requireSteadyInputs();
       mkdirSync(dirname(this.file), { recursive: true });
       writeAtomically(this.file, JSON.stringify(reference));
     } catch {
