@@ -24,4 +24,4 @@ export const Slurm = z.object({
 export type Slurm = z.infer<typeof Slurm>;
 
 /** Ends the message of an audit whose tasks kept failing. */
-export const RESUBMIT = 'Auditing again submits only the missing ones.';
+export const RESUBMIT = 'Repeating this audit submits only the missing ones.';
