@@ -53,6 +53,7 @@ export class Batches {
       const part = records.subarray(first * size, (first + step) * size);
       const values = await (free ? free(part) : this.runAsItIs(this.padded(part, step)));
       const width = values.length / (free ? part.length / size : step);
+      if (free && count <= step && values instanceof Float64Array) return values;
       if (first === 0) outputs = new Float64Array(count * width);
       outputs.set(values.subarray(0, (part.length / size) * width), first * width);
     }

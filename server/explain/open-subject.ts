@@ -82,12 +82,29 @@ function scoresOf(outputs: Float64Array, width: number, kind: OutputKind): Float
     const second = kind === 'logits' ? outputs.map((logit) => 1 / (1 + Math.exp(-logit))) : outputs;
     return new Float32Array(2 * outputs.length).map((_, at) => (at % 2 ? second[at >> 1] : 1 - second[at >> 1]));
   }
-  const scores = new Float32Array(outputs);
-  for (let start = 0; kind === 'logits' && start < outputs.length; start += width) {
-    let [largest, sum] = [-Infinity, 0];
-    for (let at = start; at < start + width; at++) largest = Math.max(largest, outputs[at]);
-    for (let at = start; at < start + width; at++) sum += scores[at] = Math.exp(outputs[at] - largest);
+  if (kind !== 'logits') return new Float32Array(outputs);
+  return width === 2 ? softmaxOfPairs(outputs) : softmaxOf(outputs, width);
+}
+
+function softmaxOf(logits: Float64Array, width: number): Float32Array {
+  const scores = new Float32Array(logits.length);
+  for (let start = 0; start < logits.length; start += width) {
+    let largest = -Infinity;
+    let sum = 0;
+    for (let at = start; at < start + width; at++) largest = Math.max(largest, logits[at]);
+    for (let at = start; at < start + width; at++) sum += scores[at] = Math.exp(logits[at] - largest);
     for (let at = start; at < start + width; at++) scores[at] /= sum;
+  }
+  return scores;
+}
+
+/** Two classes need one exponential. For a small model, those take a good part of the time. */
+function softmaxOfPairs(logits: Float64Array): Float32Array {
+  const scores = new Float32Array(logits.length);
+  for (let at = 0; at < logits.length; at += 2) {
+    const odds = Math.exp(logits[at + 1] - logits[at]);
+    scores[at] = 1 / (1 + odds);
+    scores[at + 1] = 1 / (1 + 1 / odds);
   }
   return scores;
 }

@@ -45,14 +45,28 @@ export function chooseSplits(players: number, budget: number, random: Random): S
       [order[at], order[other]] = [order[other], order[at]];
     }
     const from = 2 * size === players && order.indexOf(players - 1) < size ? size : 0;
-    const members = Array.from(order.slice(from, from + size).sort());
+    const members = ascending(order, from, size);
     const key = members.join();
-    drawn.set(key, { members, weight: (drawn.get(key)?.weight ?? 0) + 1 });
+    const known = drawn.get(key);
+    if (known) known.weight++;
+    else drawn.set(key, { members, weight: 1 });
   }
   return [
     ...splits,
     ...Array.from(drawn.values(), ({ members, weight }) => ({ members, weight: (weight * mass) / draws })),
   ];
+}
+
+/** Sorts by insertion, since most draws are of a few players. */
+function ascending(order: Uint32Array, from: number, size: number): number[] {
+  const members: number[] = [];
+  for (let taken = 0; taken < size; taken++) {
+    const player = order[from + taken];
+    let at = taken;
+    for (; at > 0 && members[at - 1] > player; at--) members[at] = members[at - 1];
+    members[at] = player;
+  }
+  return members;
 }
 
 function* subsetsOf(players: number, size: number): Generator<number[]> {

@@ -32,7 +32,7 @@ export const kernelShap: Explainer = async (task) => {
   const [ofNobody, ...leads] = await leadsOf(task, background, players, [{ members: [], weight: 0 }, ...splits]);
   const total = -ofNobody;
   // The two sides' shares add up to the total, so a split's two equations come to one.
-  const equations = splits.map((split, at) => ({ ...split, value: (total + leads[at]) / 2 }));
+  const equations = splits.map(({ members, weight }, at) => ({ members, weight, value: (total + leads[at]) / 2 }));
   sharesOf(total, equations, players.length).forEach((share, player) => {
     for (const at of players[player]) attributions[at] = share / players[player].length;
   });
@@ -46,14 +46,18 @@ async function leadsOf(task: Task, background: Float32Array, players: number[][]
   const repeated = background.map((_, at) => record[at % record.length]);
   // Copying whole blocks and patching the smaller side is much faster than writing record by record.
   const write: WriteVariant = (variant, records, start) => {
-    const [inside, outside] = variant % 2 === 0 ? [repeated, background] : [background, repeated];
-    records.set(outside, start);
+    const inside = variant % 2 === 0 ? repeated : background;
+    records.set(inside === repeated ? background : repeated, start);
     for (const player of splits[variant >> 1].members) {
       for (const column of players[player]) copyColumn(inside, column, record.length, records, start);
     }
   };
   const scores = await scoreVariants(task, 2 * splits.length, write, rows);
-  const worth = (variant: number): number => mean(scores.subarray(variant * rows, (variant + 1) * rows));
+  const worth = (variant: number): number => {
+    let sum = 0;
+    for (let row = variant * rows; row < (variant + 1) * rows; row++) sum += scores[row];
+    return sum / rows;
+  };
   return splits.map((_, split) => worth(2 * split) - worth(2 * split + 1));
 }
 
