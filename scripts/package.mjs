@@ -3,13 +3,14 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { ensureInstalled } from './lib/install.mjs';
-import { ROOT } from './lib/run.mjs';
+import { ROOT, run } from './lib/run.mjs';
 import { HOST_TARGET, packVsix, stageExtension, TARGETS, vsixName } from './lib/vsix.mjs';
 
 const { target, out } = readArguments();
 ensureInstalled();
 const stage = mkdtempSync(join(tmpdir(), 'telltale-package-'));
 process.on('exit', () => rmSync(stage, { recursive: true, force: true }));
+run(process.execPath, ['esbuild.mjs']);
 await stageExtension(stage, target);
 await packVsix(stage, target, resolve(out ?? join(ROOT, vsixName(target))));
 

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { ensureCodeServer } from './lib/code-server.mjs';
 import { ensureInstalled } from './lib/install.mjs';
 import { runOnLoopback } from './lib/loopback.mjs';
-import { ROOT } from './lib/run.mjs';
+import { ROOT, run } from './lib/run.mjs';
 import { HOST_TARGET, packVsix, stageExtension } from './lib/vsix.mjs';
 
 const options = process.argv.slice(2);
@@ -18,6 +18,7 @@ process.on('exit', () => rmSync(build, { recursive: true, force: true }));
 
 const extension = join(build, 'extension');
 const suite = join(build, 'suite');
+run(process.execPath, ['esbuild.mjs']);
 await stageExtension(extension, HOST_TARGET);
 await bundleSuite();
 await (process.platform === 'linux' && !options.includes('--desktop') ? testInCodeServer() : testOnDesktop());

@@ -1,6 +1,7 @@
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT, run } from './run.mjs';
+import { detailsPage } from './details-page.mjs';
+import { ROOT } from './run.mjs';
 import { HOST_PLATFORM, PLATFORMS, stageRuntime } from './runtime.mjs';
 
 /** The build with no onnxruntime, which installs anywhere and lints. */
@@ -11,17 +12,18 @@ export const HOST_TARGET = PLATFORMS.includes(HOST_PLATFORM) ? HOST_PLATFORM : U
 const DEVELOPMENT_FIELDS = ['scripts', 'allowScripts', 'overrides', 'devDependencies'];
 
 /**
- * Builds the extension and lays it out in `stage` as it will be installed. In the project's own folder, another
+ * Lays the built extension out in `stage` as it will be installed. In the project's own folder, another
  * platform's runtime/ would hide the onnxruntime in node_modules.
  * @param {string} stage
  * @param {string} target
  */
 export async function stageExtension(stage, target) {
-  run(process.execPath, ['esbuild.mjs']);
   const { listFiles, PackageManager } = await import('@vscode/vsce');
   for (const file of await listFiles({ cwd: ROOT, packageManager: PackageManager.None })) {
     cpSync(join(ROOT, file), join(stage, file));
   }
+  cpSync(join(ROOT, 'README.md'), join(stage, 'manual.md'));
+  writeFileSync(join(stage, 'README.md'), detailsPage(readFileSync(join(ROOT, 'README.md'), 'utf8')));
   const fields = Object.entries(readManifest()).filter(([field]) => !DEVELOPMENT_FIELDS.includes(field));
   writeFileSync(join(stage, 'package.json'), JSON.stringify(Object.fromEntries(fields), null, 2));
   // The files are chosen by now, but vsce warns when it finds no ignore file.

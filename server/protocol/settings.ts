@@ -61,10 +61,7 @@ const Level = z.strictObject({
   tprAt1PctFpr: z.number().min(0.01).max(1).describe('Share of training records found at 1% false accusations.'),
 });
 
-export const Policy = z.strictObject({
-  high: Level.describe('The risk is high once an attack is shown to reach either figure.'),
-  medium: Level.describe('The risk is medium once an attack is shown to exceed either figure.'),
-});
+export const Policy = z.strictObject({ high: Level, medium: Level });
 export type Policy = z.infer<typeof Policy>;
 
 export const DEFAULT_POLICY: Policy = {
@@ -154,7 +151,10 @@ export const Settings = z
     seed: z.int().min(0).max(0xffff_ffff).describe('Seed of every random choice. Default: 0.'),
     device: DeviceChoice.describe('Where the model runs. Default: auto.'),
     policy: z
-      .strictObject({ high: Level.partial(), medium: Level.partial() })
+      .strictObject({
+        high: Level.partial().describe('The risk is high once an attack is shown to reach either figure.'),
+        medium: Level.partial().describe('The risk is medium once an attack is shown to exceed either figure.'),
+      })
       .partial()
       .describe('The attack strength at which the verdict becomes high or medium.'),
   })

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import lock from '../../package-lock.json';
 import manifest from '../../package.json';
 import { DESCRIPTIONS, PYTHON_CHECKPOINTS } from '../../server/protocol/checkpoints';
 
@@ -21,3 +22,9 @@ for (const menu of ['explorer/context', 'editor/title'] as const) {
     );
   });
 }
+
+test('installing Telltale, from git too, runs no script of another package', () => {
+  assert.ok(!('dependencies' in manifest), 'A dependency would run its install script for every user.');
+  const scripted = Object.entries(lock.packages).filter(([, entry]) => 'hasInstallScript' in entry);
+  assert.deepEqual(scripted, [], 'Delete "hasInstallScript" from package-lock.json: see docs/install.md.');
+});
