@@ -1,3 +1,4 @@
+import { Fingerprint } from '../stats/fingerprint';
 import { indices } from '../stats/random';
 import { readNumbers, sizeOf, type Field } from './field';
 
@@ -31,47 +32,58 @@ export function* inBatches(rows: Uint32Array, recordSize: number): Generator<[fi
 /** One pass over every record of a file. */
 export function survey({ records, numeric, text }: Features): Survey {
   const size = sizeOf(numeric);
-  const [seen, mean, variance] = [new Float64Array(size), new Float64Array(size), new Float64Array(size)];
-  const [min, max] = [new Float64Array(size).fill(Infinity), new Float64Array(size).fill(-Infinity)];
+  const moments = new Moments(size);
   const fingerprints = new Float64Array(records);
   for (const [first, rows] of inBatches(indices(records), size)) {
     const values = readNumbers(numeric, rows);
     // Single precision, so that a record saved once as float32 and once as text is still the same record.
-    const bits = new Int32Array(new Float32Array(values).buffer);
+    const singles = new Float32Array(values.length);
+    // Adding zero turns minus zero into zero.
+    for (let at = 0; at < values.length; at++) singles[at] = values[at] + 0;
+    const bits = new Int32Array(singles.buffer);
     for (let record = 0; record < rows.length; record++) {
-      const print = new Fingerprint();
-      for (let at = 0; at < size; at++) {
-        const value = values[record * size + at];
-        print.add(value === 0 ? 0 : bits[record * size + at]);
-        if (!Number.isFinite(value)) continue;
-        const step = value - mean[at];
-        mean[at] += step / ++seen[at];
-        variance[at] += step * (value - mean[at]);
-        if (value < min[at]) min[at] = value;
-        if (value > max[at]) max[at] = value;
-      }
-      for (const field of text)
-        for (const letter of `${field.text(first + record)}\0`) print.add(letter.codePointAt(0) ?? 0);
+      moments.add(values, record * size);
+      const print = new Fingerprint().add(bits, record * size, (record + 1) * size);
+      for (const field of text) print.addText(field.text(first + record));
       fingerprints[first + record] = print.value();
     }
   }
-  for (let at = 0; at < size; at++) variance[at] /= Math.max(1, seen[at]);
-  return { statistics: { mean, variance, min, max }, fingerprints };
+  return { statistics: moments.statistics(), fingerprints };
 }
 
-class Fingerprint {
-  private low = 0x1234567;
-  private high = 0x7654321;
+/** Sums are taken from each value's first occurrence, which keeps them exact enough without a division for each. */
+class Moments {
+  private readonly seen: Float64Array;
+  private readonly origin: Float64Array;
+  private readonly sums: Float64Array;
+  private readonly squares: Float64Array;
+  private readonly min: Float64Array;
+  private readonly max: Float64Array;
 
-  add(word: number): void {
-    const low = Math.imul(this.low ^ word, 0x9e3779b1);
-    const high = Math.imul(this.high + (word ^ (word >>> 16)), 0x85ebca77);
-    this.low = low ^ (low >>> 15);
-    this.high = high ^ (high >>> 13);
+  constructor(size: number) {
+    [this.seen, this.origin, this.sums, this.squares] = Array.from({ length: 4 }, () => new Float64Array(size));
+    [this.min, this.max] = [Infinity, -Infinity].map((value) => new Float64Array(size).fill(value));
   }
 
-  value(): number {
-    return (this.high >>> 11) * 2 ** 32 + (this.low >>> 0);
+  add(values: Float64Array, start: number): void {
+    const { seen, origin, sums, squares, min, max } = this;
+    for (let at = 0; at < seen.length; at++) {
+      const value = values[start + at];
+      if (!Number.isFinite(value)) continue;
+      if (seen[at]++ === 0) origin[at] = value;
+      const step = value - origin[at];
+      sums[at] += step;
+      squares[at] += step * step;
+      if (value < min[at]) min[at] = value;
+      if (value > max[at]) max[at] = value;
+    }
+  }
+
+  statistics(): ValueStatistics {
+    const { seen, origin, sums, squares, min, max } = this;
+    const shifts = sums.map((sum, at) => sum / Math.max(1, seen[at]));
+    const variance = squares.map((square, at) => Math.max(0, square / Math.max(1, seen[at]) - shifts[at] ** 2));
+    return { mean: shifts.map((shift, at) => origin[at] + shift), variance, min, max };
   }
 }
 

@@ -56,7 +56,9 @@ export class Random {
 
 /** 0, 1, …, `length - 1`. */
 export function indices(length: number): Uint32Array {
-  return new Uint32Array(length).map((_, index) => index);
+  const all = new Uint32Array(length);
+  for (let index = 0; index < all.length; index++) all[index] = index;
+  return all;
 }
 
 function rotate(word: number, bits: number): number {

@@ -1,4 +1,4 @@
-import { indices } from './random';
+import { countBelow } from './summaries';
 
 /** One point for each distinct score, highest first, after a first point that accuses nobody. */
 export interface Roc {
@@ -18,9 +18,18 @@ export function rocOf(scores: ArrayLike<number>, members: number): Roc {
 
 /** The indices of the scored records, highest score first. */
 export function rankDescending(scores: ArrayLike<number>): Uint32Array {
-  return indices(scores.length)
-    .filter((record) => !Number.isNaN(scores[record]))
-    .sort((a, b) => scores[b] - scores[a] || a - b);
+  // Sorting plain numbers is several times as fast as sorting with a comparison, and each record then finds its place.
+  const sorted = new Float64Array(scores).sort();
+  let scored = sorted.length;
+  while (scored > 0 && Number.isNaN(sorted[scored - 1])) scored--;
+  const ascending = sorted.subarray(0, scored);
+  const [ranking, tied] = [new Uint32Array(scored), new Uint32Array(scored)];
+  for (let record = scores.length - 1; record >= 0; record--) {
+    if (Number.isNaN(scores[record])) continue;
+    const below = countBelow(ascending, scores[record]);
+    ranking[scored - 1 - below - tied[below]++] = record;
+  }
+  return ranking;
 }
 
 /** The ROC of any part of a ranking, so that slices need no sort of their own. */

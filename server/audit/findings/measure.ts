@@ -17,16 +17,30 @@ export function measureAttacks(outcomes: Outcome[], members: number, policy: Pol
   const scored = outcomes.flatMap((outcome) => (outcome.status === 'done' ? outcome.output.attacks : []));
   const order = strongestFirst(policy);
   return scored
-    .map((attack) => {
-      const ranking = rankDescending(attack.scores);
-      return { ...attack, ranking, roc: rocOfRanking(ranking, attack.scores, members) };
-    })
+    .map((attack) => ({ ...attack, ...rankedOnce(attack, members) }))
     .filter(({ roc }) => roc.members > 0 && roc.nonMembers > 0)
     .map(({ id, title, ...rest }) => {
       const result = { id, title, ...strengthOf(rest.roc, policy, ALPHA / 2 / scored.length) };
       return { id, title, ...rest, result };
     })
     .sort((a, b) => order(a.result, b.result));
+}
+
+/** Each provisional report measures the finished attacks again, and ranking is the dear part. */
+const rankings = new WeakMap<AttackScores, Pick<Attack, 'ranking' | 'roc'>>();
+const epsilons = new WeakMap<Roc, ReturnType<typeof epsilonByMethod>>();
+
+function rankedOnce(attack: AttackScores, members: number): Pick<Attack, 'ranking' | 'roc'> {
+  return remembered(rankings, attack, () => {
+    const ranking = rankDescending(attack.scores);
+    return { ranking, roc: rocOfRanking(ranking, attack.scores, members) };
+  });
+}
+
+function remembered<Key extends object, Value>(known: WeakMap<Key, Value>, key: Key, work: (key: Key) => Value): Value {
+  const value = known.get(key) ?? work(key);
+  known.set(key, value);
+  return value;
 }
 
 export function checkResult(outcome: Outcome, attacks: Attack[]): CheckResult {
@@ -36,7 +50,10 @@ export function checkResult(outcome: Outcome, attacks: Attack[]): CheckResult {
   const { output, seconds } = outcome;
   const best = attacks.find((attack) => output.attacks.some((own) => own.id === attack.id));
   const metrics = { ...output.metrics, ...best?.metrics, ...(best && rocMetrics(best.roc, attacks.length)) };
-  const details = { ...output.details, ...(best && { attack: best.id, epsilonByMethod: epsilonByMethod(best.roc) }) };
+  const details = {
+    ...output.details,
+    ...(best && { attack: best.id, epsilonByMethod: remembered(epsilons, best.roc, epsilonByMethod) }),
+  };
   return {
     id,
     title,

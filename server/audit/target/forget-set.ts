@@ -11,7 +11,7 @@ import { indices } from '../../stats/random';
 import { nearCopies } from './near-copies';
 import { findOverlap, RARE_REPEATS } from './overlap';
 import type { RecordSet, RecordSets } from './record-sets';
-import { tally, withoutCopies } from './repeats';
+import { countDistinct, withoutCopies } from './repeats';
 
 /** The records that a model is to forget, or has forgotten: in a file of their own, or else among the training data. */
 export interface ForgetSet extends RecordSet {
@@ -62,7 +62,7 @@ export function forgetSetOf(
   const wanted = new Set(own);
   const equalIn = (all: Float64Array): Uint32Array => indices(all.length).filter((row) => wanted.has(all[row]));
   // In a table of few columns, equal rows are different people, and setting them all aside would skew both sets.
-  const repeatsByNature = 1 - tally(testPrints).size / testPrints.length >= RARE_REPEATS / 2;
+  const repeatsByNature = 1 - countDistinct(testPrints) / testPrints.length >= RARE_REPEATS / 2;
   const trainRows = !repeatsByNature ? equalIn(trainPrints) : forget ? oneEach(forget, own, train, trainPrints) : named;
   const testRows = !repeatsByNature || findOverlap(own, testPrints).excess > 0 ? equalIn(testPrints) : indices(0);
   if (train.records - trainRows.length < FEWEST_RETAINED || testRows.length === testPrints.length) {

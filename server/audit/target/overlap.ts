@@ -1,6 +1,6 @@
 import { rateLowerLimit } from '../../stats/distributions';
 import { indices } from '../../stats/random';
-import { tally } from './repeats';
+import { forEachDistinct } from './repeats';
 
 export interface Overlap {
   /** Held-out records that are also in the training data. */
@@ -19,21 +19,37 @@ export const RARE_REPEATS = 0.01;
 
 /** Tables with few columns repeat records by chance, as often between the sets as within one. Only more counts. */
 export function findOverlap(train: Float64Array, test: Float64Array): Overlap {
-  const [inTrain, inTest] = [tally(train), tally(test)];
-  const forward = compare(test, inTrain, train.length);
-  const identical = inTrain.size === inTest.size && [...inTrain].every(([print, times]) => inTest.get(print) === times);
-  const excess = identical ? 1 : Math.max(forward.excess, compare(train, inTest, test.length).excess);
+  const [ofTrain, ofTest] = [train, test].map(({ length }): Counts => ({ records: length, shared: 0, singles: 0 }));
+  const inBoth = new Set<number>();
+  let identical = true;
+  forEachDistinct(train, test, (print, inTrain, inTest) => {
+    identical &&= inTrain === inTest;
+    ofTrain.singles += Number(inTrain === 1);
+    ofTest.singles += Number(inTest === 1);
+    if (inTrain === 0 || inTest === 0) return;
+    inBoth.add(print);
+    ofTrain.shared += inTrain;
+    ofTest.shared += inTest;
+  });
+  const forward = compare(ofTest, ofTrain);
+  const excess = identical ? 1 : Math.max(forward.excess, compare(ofTrain, ofTest).excess);
   const setAside = excess > 0 && excess <= HEAVY_OVERLAP && forward.natural < RARE_REPEATS;
-  const usable = indices(test.length).filter((row) => !setAside || !inTrain.has(test[row]));
-  return { shared: forward.shared, excess, setAside, usable };
+  const usable = indices(test.length).filter((row) => !setAside || !inBoth.has(test[row]));
+  return { shared: ofTest.shared, excess, setAside, usable };
 }
 
-function compare(records: Float64Array, other: Map<number, number>, otherSize: number) {
-  const shared = records.filter((print) => other.has(print)).length;
-  const singles = [...other.values()].filter((times) => times === 1).length;
+interface Counts {
+  records: number;
+  /** Those that are in the other set too. */
+  shared: number;
+  /** Those that occur once in this set. */
+  singles: number;
+}
+
+function compare({ records, shared }: Counts, { records: otherSize, singles }: Counts) {
   const natural = 1 - singles / otherSize;
   // The natural rate is itself measured, and repeats come in pairs, which doubles its variance.
   const allowance = 3 * Math.sqrt((2 * natural * (1 - natural)) / otherSize);
-  const isMore = rateLowerLimit(shared, records.length, 0.001) > natural + allowance;
-  return { shared, natural, excess: isMore ? (shared / records.length - natural) / (1 - natural) : 0 };
+  const isMore = rateLowerLimit(shared, records, 0.001) > natural + allowance;
+  return { natural, excess: isMore ? (shared / records - natural) / (1 - natural) : 0 };
 }

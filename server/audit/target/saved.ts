@@ -13,7 +13,7 @@ import { InputError } from '../../protocol/errors';
 import { doubtHardAnswers, doubtHeldOutLabels, doubtUnseenOverlap, LOSSES_ALONE } from '../setup/answers-only';
 import { withOutputs } from './forget-set';
 import type { RecordSet, RecordSets } from './record-sets';
-import { tally } from './repeats';
+import { countDistinct } from './repeats';
 import { drawSamples, hasFeatures, joined, type Sample, type Target, type TargetOptions } from './target';
 import type { Subject } from './subject';
 
@@ -110,7 +110,7 @@ function printsOf({ train, test }: SavedOutputs): { values: Float64Array[]; areD
   const own = [train, test].map(
     ({ outputs }) => survey({ records: outputs[0].records, numeric: outputs, text: [] }).fingerprints,
   );
-  const areDistinct = own.every((prints) => tally(prints).size >= LEAST_DISTINCT * prints.length);
+  const areDistinct = own.every((prints) => countDistinct(prints) >= LEAST_DISTINCT * prints.length);
   return { values: areDistinct ? own : own.map((prints, set) => prints.map((_, row) => 2 * row + set)), areDistinct };
 }
 

@@ -38,11 +38,11 @@ export function heldOutAnswers(specimen: Specimen, predictions: Predictions): Pr
 }
 
 /** Where each audited member stands among the answers. */
-export function auditedPlaces({ train }: Specimen, { rows }: Answers): Uint32Array {
-  return rows.length === train.rows.length ? indices(rows.length) : train.rows;
+export function auditedPlaces({ train }: Specimen, answered: number): Uint32Array {
+  return answered === train.rows.length ? indices(answered) : train.rows;
 }
 
-function valuesOf(predictions: Predictions, from: number, to: number): Float64Array {
+export function valuesOf(predictions: Predictions, from: number, to: number): Float64Array {
   const [start, end] = [from * predictions.width, to * predictions.width];
   if (predictions.task === 'regression') return predictions.outputs.slice(start, end);
   return predictions.logProbabilities.slice(start, end).map((value) => (value < LOG_ZERO ? 0 : Math.exp(value)));

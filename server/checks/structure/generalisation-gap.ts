@@ -43,7 +43,7 @@ async function fitOf(
 
   // Rounding would break the ties of trees: between records, and between classes with equal votes.
   const [own, others] = [await trainingAnswers(specimen, predictions), await heldOutAnswers(specimen, predictions)];
-  const places = auditedPlaces(specimen, own);
+  const places = auditedPlaces(specimen, own.rows.length);
   const answerOf = (record: number): Float64Array => {
     const [{ values }, at] = record < members ? [own, places[record]] : [others, record - members];
     return values.subarray(at * width, (at + 1) * width);

@@ -1,16 +1,11 @@
 import type { Table } from '../../protocol/evidence';
 import { count, plural } from '../../protocol/wording';
 import type { CheckContext } from '../check';
-import { perSpecimen, type Specimen } from '../specimen';
-import { auditedPlaces, trainingAnswers, type Answers } from './answers';
+import type { Specimen } from '../specimen';
+import { auditedPlaces } from './answers';
+import { groupsOf, type Groups } from './groups';
 import { structuralCheck } from './rule';
 import { hasTrees } from './woodland';
-
-/** Training records that the model treats alike. */
-interface Group {
-  size: number;
-  answer: Float64Array;
-}
 
 /** NumPy's `isclose` to zero, which SACRO-ML uses. */
 const AS_GOOD_AS_ZERO = 1e-8;
@@ -20,35 +15,38 @@ const ROUNDING = 1e-6;
 const ONLY_A_SAMPLE =
   'This cannot be assessed: the audited records meet the rule, but the model was not run on the rest of the training file.';
 
-const groupsOf = perSpecimen((_, { rows, width, values, leaves }: Answers) => {
-  const byKey = new Map<string | number, Group>();
-  const ofRecord = Array.from(rows, (_row, at) => {
-    const answer = values.subarray(at * width, (at + 1) * width);
-    const key = leaves?.[at] ?? Buffer.from(answer.buffer, answer.byteOffset, answer.byteLength).toString('latin1');
-    const group = byKey.get(key) ?? { size: 0, answer };
-    byKey.set(key, group);
-    group.size++;
-    return group;
-  });
-  return { groups: [...byKey.values()], ofRecord };
-});
+/** Of the time budget, for running the model on the training records outside the audited sample. */
+const SHARE_OF_BUDGET = 0.5;
 
-async function judgeGroups({ specimen, predictions }: CheckContext, breaksRule: (group: Group) => boolean) {
-  const answers = await trainingAnswers(specimen, predictions);
-  const { groups, ofRecord } = groupsOf(specimen, answers);
-  const offenders = new Set(groups.filter(breaksRule));
-  const [records, recordsFlagged] = [ofRecord.length, ofRecord.filter((group) => offenders.has(group)).length];
-  const audited = Array.from(auditedPlaces(specimen, answers), (at) => ofRecord[at]);
+async function judgeGroups(
+  { specimen, predictions, settings }: CheckContext,
+  breaksRule: (groups: Groups, group: number) => boolean,
+) {
+  const seconds = settings?.only ? Infinity : SHARE_OF_BUDGET * (settings?.budget ?? Infinity);
+  const groups = await groupsOf(specimen, predictions, seconds);
+  const { ofRecord, sizes } = groups;
+  const offends = sizes.map((_, group) => Number(breaksRule(groups, group)));
+  const offenders = sizes.filter((_, group) => offends[group]);
+  const [records, recordsFlagged] = [ofRecord.length, total(offenders)];
+  const audited = auditedPlaces(specimen, records).map((at) => ofRecord[at]);
   const unseen = specimen.train.records - records;
   return {
-    groups,
+    sizes,
     audited,
-    flagged: offenders.size > 0,
-    flags: audited.map((group) => Number(offenders.has(group))),
-    metrics: { groupsFlagged: offenders.size, records, recordsFlagged },
+    flagged: offenders.length > 0,
+    flags: audited.map((group) => offends[group]),
+    metrics: { groupsFlagged: offenders.length, records, recordsFlagged },
     share: `${count(recordsFlagged)} of ${plural(records, 'training record')}`,
     caveat: unseen > 0 ? ` The ${plural(unseen, 'record')} outside the audited sample could change this.` : '',
   };
+}
+
+function onlyASample({ predict, isRemote }: Specimen): { cannot: string } {
+  return { cannot: predict && !isRemote ? `${ONLY_A_SAMPLE} Raise "budget" to allow for that.` : ONLY_A_SAMPLE };
+}
+
+function total(sizes: Uint32Array): number {
+  return sizes.reduce((sum, size) => sum + size, 0);
 }
 
 function coarserAnswers(specimen: Specimen): string {
@@ -64,12 +62,12 @@ export const kAnonymityCheck = structuralCheck('kAnonymity', {
   title: 'Group size (k-anonymity)',
   async assess(context) {
     const { threshold } = context.appetite;
-    const { groups, audited, flagged, metrics, share, caveat } = await judgeGroups(
+    const { sizes, audited, flagged, metrics, share, caveat } = await judgeGroups(
       context,
-      ({ size }) => size < threshold,
+      (groups, group) => groups.sizes[group] < threshold,
     );
-    if (caveat && !flagged) return { cannot: ONLY_A_SAMPLE };
-    const smallestGroup = groups.reduce((least, { size }) => Math.min(least, size), Infinity);
+    if (caveat && !flagged) return onlyASample(context.specimen);
+    const smallestGroup = sizes.reduce((least, size) => Math.min(least, size), Infinity);
     const { records, recordsFlagged } = metrics;
     return {
       flagged,
@@ -77,9 +75,9 @@ export const kAnonymityCheck = structuralCheck('kAnonymity', {
         ? `${share} are in a group of fewer than ${count(threshold)} that the model treats alike. The smallest group holds ${count(smallestGroup)}.${caveat}`
         : `Every training record is in a group of at least ${count(smallestGroup)} that the model treats alike. The rule asks for ${count(threshold)}.`,
       remedy: coarserAnswers(context.specimen),
-      metrics: { smallestGroup, groups: groups.length, records, recordsFlagged, threshold },
-      evidence: [sizeTable(groups, threshold, records)],
-      byMember: audited.map(({ size }) => size),
+      metrics: { smallestGroup, groups: sizes.length, records, recordsFlagged, threshold },
+      evidence: [sizeTable(sizes, threshold, records)],
+      byMember: audited.map((group) => sizes[group]),
     };
   },
 });
@@ -88,10 +86,11 @@ export const classDisclosureCheck = structuralCheck('classDisclosure', {
   title: 'Class disclosure',
   irrelevance: needsClasses,
   async assess(context) {
-    const { flagged, flags, metrics, share, caveat } = await judgeGroups(context, ({ answer }) =>
-      answer.some((probability) => probability <= AS_GOOD_AS_ZERO),
+    const { flagged, flags, metrics, share, caveat } = await judgeGroups(
+      context,
+      ({ least }, group) => least[group] <= AS_GOOD_AS_ZERO,
     );
-    if (caveat && !flagged) return { cannot: ONLY_A_SAMPLE };
+    if (caveat && !flagged) return onlyASample(context.specimen);
     return {
       flagged,
       summary: flagged
@@ -111,10 +110,11 @@ export const smallGroupsCheck = structuralCheck('smallGroups', {
   irrelevance: needsClasses,
   async assess(context) {
     const { threshold } = context.appetite;
-    const { flagged, flags, metrics, share, caveat } = await judgeGroups(context, ({ size, answer }) =>
-      answer.some((probability) => probability > 0 && probability * size < threshold * (1 - ROUNDING)),
+    const { flagged, flags, metrics, share, caveat } = await judgeGroups(
+      context,
+      ({ sizes, leastPositive }, group) => leastPositive[group] * sizes[group] < threshold * (1 - ROUNDING),
     );
-    if (caveat && !flagged) return { cannot: ONLY_A_SAMPLE };
+    if (caveat && !flagged) return onlyASample(context.specimen);
     return {
       flagged,
       summary: flagged
@@ -127,13 +127,13 @@ export const smallGroupsCheck = structuralCheck('smallGroups', {
   },
 });
 
-function sizeTable(groups: Group[], threshold: number, records: number): Table {
+function sizeTable(sizes: Uint32Array, threshold: number, records: number): Table {
   const least = Math.max(1, Math.ceil(threshold));
   const starts = [...new Set([1, 2, 5, least, 10 * least])].sort((a, b) => a - b);
   const rows = starts.map((start, at) => {
     const end = starts[at + 1] ?? Infinity;
-    const within = groups.filter(({ size }) => size >= start && size < end);
-    const held = within.reduce((total, { size }) => total + size, 0);
+    const within = sizes.filter((size) => size >= start && size < end);
+    const held = total(within);
     const range = end === Infinity ? ' or more' : end > start + 1 ? ` to ${count(end - 1)}` : '';
     return [`${count(start)}${range}`, within.length, held, held / records];
   });
