@@ -24,6 +24,6 @@ export interface AuditListener {
 
 export interface Results extends Pick<Findings, 'report' | 'exposed'> {
   /** The text of records.csv. */
-  scores: string;
+  scores: string | Iterable<string>;
   outcomes: Outcome[];
 }

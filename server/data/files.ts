@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { codeOf, InputError, messageOf } from '../protocol/errors';
 import { draftIn } from './drafts';
 import { filesBelow, isFolder, PICTURE_NAME } from './folders';
-import { unpackGzip } from './gzip';
+import { isGzip, unpackGzip } from './gzip';
 import { changedInUse, noteReading, versionOf } from './versions';
 
 /** Bytes that can be read in pieces, so that a large array need not be held in memory. */
@@ -35,8 +35,7 @@ export function openBytes(file: string): Bytes {
   const opened = statsOf(file);
   const length = opened.size;
   const read = (offset: number, size: number) => readPiece(file, offset, Math.min(size, length - offset), opened);
-  const [first, second] = read(0, 2);
-  return first === 0x1f && second === 0x8b ? bytesOf(unpackGzip(file, readWhole(file))) : { length, read };
+  return isGzip(read(0, 2)) ? bytesOf(unpackGzip(file, readWhole(file))) : { length, read };
 }
 
 /** Bytes exactly as they lie in the file; with no length, up to its end. */

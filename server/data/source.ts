@@ -1,8 +1,9 @@
 import { InputError } from '../protocol/errors';
 import { quoted } from '../protocol/wording';
 import type { Source } from './field';
-import { openBytes } from './files';
+import { openBytes, readStoredBytes, requireFile, type Bytes } from './files';
 import { isFolder } from './folders';
+import { gzipPieces, isGzip } from './gzip';
 import { isIdx, readIdx } from './idx';
 import { isJson, readJsonLines } from './json-lines';
 import { arrayNames, isNpy, isZip, readNpy, readNpz } from './npy';
@@ -10,6 +11,7 @@ import { isParquet, readParquet } from './parquet';
 import { isPicture } from './pictures/decode';
 import { readPictureFile, readPictureFolder } from './pictures/folder';
 import { byRole, roleOf, withoutRole, type Role } from './roles';
+import { Spool } from './spool';
 import { readTable } from './table';
 import { readWorkbook } from './workbook';
 
@@ -58,7 +60,7 @@ export function partOf(source: Source, role: 'train' | 'test'): Source {
 
 async function readByContent(file: string): Promise<Source | Source[]> {
   if (isFolder(file)) return readPictureFolder(file);
-  const bytes = openBytes(file);
+  const bytes = await openData(file);
   const head = bytes.read(0, 8);
   if (isNpy(head)) return readNpy(file, bytes);
   if (isIdx(head)) return readIdx(file, bytes);
@@ -80,6 +82,18 @@ async function readByContent(file: string): Promise<Source | Source[]> {
   const promised = PROMISED_BY_NAME.find(({ name }) => name.test(file));
   if (promised) throw new InputError(file, `It is not ${promised.kind}, in spite of its name.`, promised.remedy);
   return isJson(file, bytes) ? readJsonLines(file, bytes) : readTable(file, bytes);
+}
+
+const [LARGEST_GZIP_HELD, GZIP_PIECE] = [4 << 20, 1 << 16];
+
+/** A large gzip file is unpacked onto the disk. */
+async function openData(file: string): Promise<Bytes> {
+  const size = requireFile(file);
+  if (size <= LARGEST_GZIP_HELD || !isGzip(readStoredBytes(file, 0, 2))) return openBytes(file);
+  function* packed(): Generator<Uint8Array> {
+    for (let at = 0; at < size; at += GZIP_PIECE) yield readStoredBytes(file, at, Math.min(GZIP_PIECE, size - at));
+  }
+  return new Spool(file).collectStream(gzipPieces(file, packed()));
 }
 
 const PROMISED_BY_NAME = [

@@ -1,4 +1,5 @@
 import { readNumbers, sizeOf, type Field } from '../data/field';
+import { inBatches } from '../data/survey';
 import { InputError } from '../protocol/errors';
 import type { Feed, Feeds } from '../runtime/session';
 import type { Arrangement } from './arrangement';
@@ -50,6 +51,34 @@ export function feedsOf(slots: Slot[], rows: Uint32Array, preparation?: Preparat
     offset += size;
   }
   return feeds;
+}
+
+/** The feeds for the records of several sets in turn, in single precision. Nothing but the result is ever held whole. */
+export function feedsOfAll(sets: { slots: Slot[]; rows: Uint32Array }[], preparation: Preparation): Feeds {
+  const records = sets.reduce((total, { rows }) => total + rows.length, 0);
+  const all: Feeds = {};
+  let before = 0;
+  for (const { slots, rows } of sets) {
+    for (const [first, some] of inBatches(rows, sizeOf(slots.flatMap(({ fields }) => fields)))) {
+      for (const [name, feed] of Object.entries(feedsOf(slots, some, preparation))) {
+        const { data } = (all[name] ??= withRoomFor(records, feed));
+        const start = ((before + first) * data.length) / records;
+        if (Array.isArray(data)) (feed.data as string[]).forEach((word, at) => (data[start + at] = word));
+        else (data as Float32Array).set(feed.data as Float32Array, start);
+      }
+    }
+    before += rows.length;
+  }
+  return all;
+}
+
+function withRoomFor(records: number, { type, dims: [given, ...dims], data }: Feed): Feed {
+  const Values = type === 'float64' ? Float32Array : (data.constructor as Float32ArrayConstructor);
+  return {
+    type: type === 'float64' ? 'float32' : type,
+    dims: [records, ...dims],
+    data: new Values((records * data.length) / given),
+  };
 }
 
 /** Fills one input from a record's stored values, starting at `offset`. */

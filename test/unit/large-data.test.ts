@@ -3,10 +3,13 @@ import { readdirSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { test, type TestContext } from 'node:test';
+import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
+import { scoreLines } from '../../server/audit/compare/score-lines';
 import { readNumbers } from '../../server/data/field';
 import { readSource } from '../../server/data/source';
 import { MOST_BYTES_IN_MEMORY, Spool } from '../../server/data/spool';
+import { REPORT_FILES } from '../../server/protocol/report';
 import { Random } from '../../server/stats/random';
 import { npy } from '../support/arrays';
 import { folderWith } from '../support/folder';
@@ -83,3 +86,24 @@ for (const level of [0, 1] as const) {
     await assert.rejects(readSource(file), /damaged or cut short/);
   });
 }
+
+test('a large gzip file is read in pieces, and is refused when its checksum is wrong', async () => {
+  const random = new Random(0);
+  const values = new Uint8Array(5e6).map(() => random.below(256));
+  const packed = gzipSync(npy(values, [5000, 1000], '|u1'), { level: 1 });
+  const file = join(folderWith({ 'a.npy.gz': packed }), 'a.npy.gz');
+  assert.deepEqual(new Uint8Array(readNumbers((await readSource(file)).fields, [4999])), values.slice(-1000));
+  packed[packed.length - 6] ^= 1;
+  writeFileSync(file, packed);
+  await assert.rejects(readSource(file), /gzip file is damaged/);
+});
+
+test("a report's records are read whole where quoted line breaks cross the pieces of the file", () => {
+  const labels = Array.from({ length: 30_000 }, (_, row) => `é "${row}",\n`.repeat(8));
+  const lines = labels.map((label, row) => `train,${row},"${label.replaceAll('"', '""')}"\n`);
+  const folder = folderWith({ [REPORT_FILES.scores]: `set,row,label\n${lines.join('')}` });
+  assert.deepEqual(
+    [...scoreLines(folder, ['label', 'speaker'])],
+    labels.map((label) => ({ label })),
+  );
+});

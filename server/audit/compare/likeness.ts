@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { InputFile, Report } from '../../protocol/report';
 import { count, nounOf, plural, quoted } from '../../protocol/wording';
 import type { Stored } from './audited';
-import { readScoreLines } from './score-lines';
+import { scoreLines } from './score-lines';
 
 /** Dropping a few records hardly blunts an audit. */
 const ENOUGH_RECORDS = 0.8;
@@ -70,7 +70,7 @@ export function isSameModel(one: Report, other: Report): boolean {
 function listSameRecords(first: Stored, second: Stored): boolean {
   const identities = [first, second].map(({ report: { model }, folder }) =>
     model.access === 'saved-outputs' || model.access === 'saved-transcripts'
-      ? readScoreLines(folder).map(({ set, row, label, speaker, utterances }) => [set, row, label, speaker, utterances])
+      ? Array.from(scoreLines(folder, ['set', 'row', 'label', 'speaker', 'utterances']), (line) => JSON.stringify(line))
       : [],
   );
   return identities[0].length > 0 && isDeepStrictEqual(identities[0], identities[1]);

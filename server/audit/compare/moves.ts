@@ -4,7 +4,7 @@ import { REPORT_FILES, type AttackResult } from '../../protocol/report';
 import { countBelow } from '../../stats/summaries';
 import { LOW_FPR } from '../findings/strength';
 import type { Stored } from './audited';
-import { readScoreLines, type ScoreLine } from './score-lines';
+import { scoreLines, type ScoreLine } from './score-lines';
 
 const SINGLED_OUT = 1 - LOW_FPR;
 /** Between this and SINGLED_OUT a record has only wobbled about the line. */
@@ -87,25 +87,25 @@ function pairs(earlier: Map<string, Scored>, later: Map<string, Scored>): MovedR
 }
 
 function readScores({ folder }: Stored, attack: AttackResult): Scores | undefined {
-  const lines = readScoreLines(folder).filter(
-    (line) => line[attack.id] && !Number.isNaN(Number(line[attack.id])) && /^\d*$/.test(line.row ?? ''),
-  );
-  const [train, test] = ['train', 'test'].map((set) => lines.filter((line) => line.set === set));
+  const scores: Scores = { train: new Map(), test: new Map() };
+  const all: Record<keyof Scores, number[]> = { train: [], test: [] };
+  const ambiguous: [set: keyof Scores, name: string][] = [];
+  for (const line of scoreLines(folder, ['set', 'row', 'label', 'speaker', 'file', 'line', attack.id])) {
+    const { set, row = '', label = '' } = line;
+    const score = line[attack.id] ? Number(line[attack.id]) : NaN;
+    if ((set !== 'train' && set !== 'test') || Number.isNaN(score) || !/^\d*$/.test(row)) continue;
+    const name = nameOf(line);
+    if (scores[set].has(name)) ambiguous.push([set, name]);
+    scores[set].set(name, { label, score, exposure: NaN });
+    all[set].push(score);
+  }
   // A file that was cut short or edited would rank the records against the wrong crowd.
-  if (train.length !== attack.members || test.length !== attack.nonMembers) return undefined;
-  const crowd = Float64Array.from(test, (line) => Number(line[attack.id])).sort();
-  const byName = (set: ScoreLine[]): Map<string, Scored> => {
-    const named = new Map<string, Scored>();
-    const ambiguous = new Set<string>();
-    for (const line of set) {
-      const [name, score] = [nameOf(line), Number(line[attack.id])];
-      if (named.has(name)) ambiguous.add(name);
-      named.set(name, { label: line.label ?? '', score, exposure: countBelow(crowd, score) / crowd.length });
-    }
-    for (const name of ambiguous) named.delete(name);
-    return named;
-  };
-  return { train: byName(train), test: byName(test) };
+  if (all.train.length !== attack.members || all.test.length !== attack.nonMembers) return undefined;
+  for (const [set, name] of ambiguous) scores[set].delete(name);
+  const crowd = new Float64Array(all.test).sort();
+  for (const set of [scores.train, scores.test])
+    for (const scored of set.values()) scored.exposure = countBelow(crowd, scored.score) / crowd.length;
+  return scores;
 }
 
 export function rowName(row: number | string): string {

@@ -1,18 +1,41 @@
 import { join } from 'node:path';
 import Papa from 'papaparse';
-import { readWhole } from '../../data/files';
+import { openBytes } from '../../data/files';
 import { InputError } from '../../protocol/errors';
 import { REPORT_FILES } from '../../protocol/report';
 
 export type ScoreLine = Partial<Record<string, string>>;
 
-/** A stored report's line for each audited record. Empty if the report was shared without them. */
-export function readScoreLines(folder: string): ScoreLine[] {
+const PIECE_BYTES = 1 << 20;
+
+/** These columns of a stored report's line for each audited record. None if the report was shared without them. */
+export function* scoreLines(folder: string, columns: string[]): Generator<ScoreLine> {
+  let places: [name: string, place: number][] | undefined;
   try {
-    const text = readWhole(join(folder, REPORT_FILES.scores)).toString();
-    return Papa.parse<ScoreLine>(text, { header: true, delimiter: ',', skipEmptyLines: true }).data;
+    for (const text of wholeLinesOf(join(folder, REPORT_FILES.scores))) {
+      for (const cells of Papa.parse<string[]>(text, { delimiter: ',', skipEmptyLines: true }).data) {
+        if (places) yield Object.fromEntries(places.map(([name, place]) => [name, cells[place]]));
+        else places = columns.filter((name) => cells.includes(name)).map((name) => [name, cells.indexOf(name)]);
+      }
+    }
   } catch (error) {
-    if (error instanceof InputError) return [];
-    throw error;
+    if (!(error instanceof InputError)) throw error;
   }
+}
+
+/** A million records make a file too large for one string. No piece ends inside a line or a quoted cell. */
+function* wholeLinesOf(file: string): Generator<string> {
+  const [bytes, decoder] = [openBytes(file), new TextDecoder()];
+  let [carried, isQuoted] = ['', false];
+  for (let offset = 0; offset < bytes.length; offset += PIECE_BYTES) {
+    const piece = decoder.decode(bytes.read(offset, PIECE_BYTES), { stream: true });
+    let end = 0;
+    for (const { 0: mark, index } of piece.matchAll(/["\n]/g)) {
+      if (mark === '"') isQuoted = !isQuoted;
+      else if (!isQuoted) end = index + 1;
+    }
+    if (end > 0) yield carried + piece.slice(0, end);
+    carried = end > 0 ? piece.slice(end) : carried + piece;
+  }
+  yield carried;
 }

@@ -5,7 +5,9 @@ import { unwritable } from '../../data/files';
 import { withFolderLock } from '../../data/folder-lock';
 import { InputError } from '../../protocol/errors';
 
-export type Contents = Record<string, string | undefined>;
+/** A text, whole or in pieces. */
+export type Content = string | Iterable<string>;
+export type Contents = Record<string, Content | undefined>;
 
 /** Stands for a file that the new set lacks. */
 const ABSENT = '.absent';
@@ -75,11 +77,21 @@ export function viaDraft(parent: string, contents: Contents, place: (draft: stri
   try {
     fs.mkdirSync(draft);
     for (const [name, content] of Object.entries(contents))
-      if (content !== undefined) fs.writeFileSync(join(draft, name), content, { flush: true });
+      if (content !== undefined) writeThrough(join(draft, name), content);
     place(draft);
   } catch (error) {
     throw error instanceof InputError ? error : unwritable(parent, error);
   } finally {
     fs.rmSync(draft, { recursive: true, force: true });
+  }
+}
+
+function writeThrough(file: string, content: Content): void {
+  const descriptor = fs.openSync(file, 'w');
+  try {
+    for (const piece of typeof content === 'string' ? [content] : content) fs.writeFileSync(descriptor, piece);
+    fs.fsyncSync(descriptor);
+  } finally {
+    fs.closeSync(descriptor);
   }
 }

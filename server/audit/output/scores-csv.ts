@@ -11,9 +11,10 @@ import type { Target } from '../target/target';
 const FORMULA = /^(?!-\d+(?:\.\d+)?(?:e[+-]?\d+)?$)[=+\-@\t\r]/;
 
 const FIELDS = ['set', 'row', 'label', 'predicted', 'loss', 'riskScore'];
+const LINES_A_PIECE = 4096;
 
-/** One line for each audited record, with every attack's score and what the structural checks say of it. */
-export function scoresCsv(target: Target, attacks: Attack[], outcomes: Outcome[]): string {
+/** One line for each audited record, with every attack's score and what the structural checks say of it, in pieces. */
+export function scoresCsv(target: Target, attacks: Attack[], outcomes: Outcome[]): Iterable<string> {
   const { members, loss } = target.predictions;
   const risks = riskScores(loss, members);
   const byId = attacks.toSorted((a, b) => a.id.localeCompare(b.id));
@@ -22,15 +23,21 @@ export function scoresCsv(target: Target, attacks: Attack[], outcomes: Outcome[]
       ? { id: outcome.check.id, values: outcome.output.byMember }
       : [],
   );
-  const data = Array.from(loss, (_, record) => {
+  const lineOf = (record: number): unknown[] => {
     const isMember = record < members;
     const row = isMember ? target.train.rows[record] : target.test.rows[record - members];
     const { label, predicted } = answersOf(target, record);
     const scores = byId.map((attack) => (Number.isNaN(attack.scores[record]) ? null : attack.scores[record]));
     const own = columns.map(({ values }) => (isMember ? values[record] : null));
     return [isMember ? 'train' : 'test', row + 1, label, predicted, loss[record], risks[record], ...scores, ...own];
-  });
-  return csvOf([[...FIELDS, ...[...byId, ...columns].map(({ id }) => id)], ...data]);
+  };
+  return {
+    *[Symbol.iterator]() {
+      yield csvOf([[...FIELDS, ...[...byId, ...columns].map(({ id }) => id)]]);
+      for (let first = 0; first < loss.length; first += LINES_A_PIECE)
+        yield csvOf(Array.from(loss.subarray(first, first + LINES_A_PIECE), (_, at) => lineOf(first + at)));
+    },
+  };
 }
 
 /** `records` has a line for each scored record, under its headings. */

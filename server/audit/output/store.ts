@@ -4,9 +4,9 @@ import { sweepDrafts } from '../../data/drafts';
 import { unwritable, writeAtomically } from '../../data/files';
 import { InputError } from '../../protocol/errors';
 import { REBUILT_ROWS_FILE, Report, REPORT_FILES, REPORTS_FOLDER, STORE_FOLDER } from '../../protocol/report';
-import { FileSet, viaDraft, type Contents } from './file-set';
+import { FileSet, viaDraft, type Content, type Contents } from './file-set';
 
-export type ReportFiles = Record<keyof typeof REPORT_FILES, string> & { rebuiltRows?: string };
+export type ReportFiles = Record<keyof typeof REPORT_FILES, Content> & { rebuiltRows?: string };
 
 const DRAFTS_FOLDER = 'drafts';
 const FILE_NAMES = [...Object.values(REPORT_FILES), REBUILT_ROWS_FILE];
