@@ -1,5 +1,5 @@
 // The Rényi-DP accountant for DP-SGD: Gaussian noise on batches drawn by Poisson sampling.
-import { normalCdf } from './distributions';
+import { logNormalCdf } from './distributions';
 
 export interface Accounting {
   /** The chance that a record is in a batch. */
@@ -96,14 +96,6 @@ function logMoment(order: number, noise: number, rate: number): number {
     if (i > order && !(Math.max(below, above) > sum.log() + NEGLIGIBLE_LOG_TERM)) return sum.log();
     binomial *= (order - i) / (i + 1);
   }
-}
-
-function logNormalCdf(z: number): number {
-  if (z > -30) return Math.log(normalCdf(z));
-  // The probability would soon underflow, and by now the asymptotic series is good to 1e-10.
-  const inverse = 1 / (z * z);
-  const series = Math.log1p(-inverse * (1 - 3 * inverse * (1 - 5 * inverse)));
-  return (-z * z) / 2 - Math.log(-z * Math.sqrt(2 * Math.PI)) + series;
 }
 
 /** A sum of signed terms that are too large to hold except as logarithms. */

@@ -21,3 +21,11 @@ export function rateLowerLimit(hits: number, trials: number, tail: number): numb
 export function rateUpperLimit(hits: number, trials: number, tail: number): number {
   return 1 - rateLowerLimit(trials - hits, trials, tail);
 }
+
+export function logNormalCdf(z: number): number {
+  if (z > -30) return Math.log(normalCdf(z));
+  // The probability would soon underflow, and by now the asymptotic series is good to 1e-10.
+  const inverse = 1 / (z * z);
+  const series = Math.log1p(-inverse * (1 - 3 * inverse * (1 - 5 * inverse)));
+  return (-z * z) / 2 - Math.log(-z * Math.sqrt(2 * Math.PI)) + series;
+}

@@ -1,4 +1,4 @@
-import { normalCdf } from './distributions';
+import { logNormalCdf } from './distributions';
 import { mean, variance } from './summaries';
 
 export interface SkewNormal {
@@ -57,9 +57,4 @@ export function skewNormalLogCdf(value: number, distribution: SkewNormal): numbe
 function logDensity(value: number, { location, scale, shape }: SkewNormal): number {
   const z = (value - location) / scale;
   return Math.log(2 / scale) - z ** 2 / 2 - LOG_ROOT_TWO_PI + logNormalCdf(shape * z);
-}
-
-function logNormalCdf(z: number): number {
-  if (z > -30) return Math.log(normalCdf(z));
-  return -(z ** 2) / 2 - LOG_ROOT_TWO_PI - Math.log(-z) + Math.log1p(-1 / z ** 2);
 }

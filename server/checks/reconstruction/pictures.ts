@@ -91,11 +91,6 @@ export class Canvas {
     return b.reshape(this.reordered(b, b.reshape(fed, [null, this.size]), sources), [null, channels, height, width]);
   }
 
-  /** Clamps fed values to those of a valid picture. `dims` are one record's, as the tensor has them. */
-  boxedIn(b: Builder, fed: string, dims: number[] = [this.size]): string {
-    return b.op('Min', [b.op('Max', [fed, b.floats(this.box.low, dims)]), b.floats(this.box.high, dims)]);
-  }
-
   private reordered(b: Builder, rows: string, sources: Int32Array): string {
     return sources.every((from, at) => from === at) ? rows : b.op('Gather', [rows, [...sources]], { axis: 1 });
   }

@@ -7,6 +7,7 @@ import type { Runner } from '../../../runtime/runner';
 import type { Feed, Feeds } from '../../../runtime/session';
 import { product } from '../../../stats/summaries';
 import { optimiserOf } from '../../../training/optimiser';
+import { floats } from '../floats';
 import { totalVariation } from '../pictures';
 import type { Extractor } from './extractor';
 
@@ -109,8 +110,4 @@ export class Inverter {
   async release(): Promise<void> {
     await Promise.all([this.forward.release(), this.stepper.release()]);
   }
-}
-
-function floats(data: Float32Array, dims: number[]): Feed {
-  return { type: 'float32', dims, data };
 }

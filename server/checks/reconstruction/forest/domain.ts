@@ -1,4 +1,5 @@
 import type { Random } from '../../../stats/random';
+import { countUpTo } from '../../../stats/ranks';
 import { thresholdsOf, type Census } from './census';
 import type { ColumnKind, Schema } from './schema';
 
@@ -120,14 +121,4 @@ export function middleOf({ low, high, isWhole }: ColumnKind, from: number, to: n
 
 function between(cuts: Float64Array, column: ColumnKind): number[] {
   return [-Infinity, ...cuts].flatMap((from, at) => middleOf(column, from, cuts[at] ?? Infinity) ?? []);
-}
-
-function countUpTo(ascending: Float32Array, limit: number): number {
-  let low = 0;
-  for (let high = ascending.length; low < high;) {
-    const middle = (low + high) >> 1;
-    if (ascending[middle] <= limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }

@@ -15,6 +15,7 @@ import { product } from '../../../stats/summaries';
 import { architectureOf, type Architecture, type Parameter } from '../../../training/architecture';
 import type { Loss } from '../../../training/step';
 import type { Specimen } from '../../specimen';
+import { floats } from '../floats';
 
 /** Why this model or update cannot be attacked. The check is then skipped. */
 export class Unsuited extends Error {}
@@ -108,10 +109,6 @@ export function biasOf({ weights }: Client, { op, dims, unitAxis = 0 }: Weight):
       other.values.length === dims[unitAxis] &&
       (other.op === op || (other.op.type === 'Add' && other.op.inputs.includes(op.outputs[0]))),
   );
-}
-
-export function floats(data: Float32Array, dims: number[]): Feed {
-  return { type: 'float32', dims, data };
 }
 
 export async function runOnce(net: Net, feeds: Feeds): Promise<Float32Array[]> {

@@ -2,7 +2,8 @@ import { numberAttribute } from '../../../graph/net/attributes';
 import { Builder } from '../../../graph/net/builder';
 import { Random } from '../../../stats/random';
 import { product } from '../../../stats/summaries';
-import { biasOf, floats, runOnce, type Client, type Weight } from './client';
+import { floats } from '../floats';
+import { biasOf, runOnce, type Client, type Weight } from './client';
 import { partOf, type Round, type Update } from './round';
 import { lengthOf } from './simulate';
 

@@ -4,7 +4,8 @@ import type { Net } from '../../../graph/net/net';
 import { traceNet, type Trace } from '../../../graph/net/trace';
 import { indices } from '../../../stats/random';
 import { product } from '../../../stats/summaries';
-import { floats, type Client, type Weight } from './client';
+import { floats } from '../floats';
+import { type Client, type Weight } from './client';
 
 /** What the client does with its records before it reports. The attacker knows all of this. */
 export interface Round {

@@ -2,7 +2,8 @@ import { openNet } from '../../../graph/net/write';
 import { noiseForEpsilon } from '../../../stats/accountant';
 import type { Random } from '../../../stats/random';
 import { quantileOfSorted } from '../../../stats/summaries';
-import { floats, runOnce, Unsuited, type Client } from './client';
+import { floats } from '../floats';
+import { runOnce, Unsuited, type Client } from './client';
 import { roundGraph, singleStep, type Round, type Update } from './round';
 
 /** Records as the client's model takes them, end to end, with their answers. */

@@ -1,0 +1,5 @@
+import type { Feed } from '../../runtime/session';
+
+export function floats(data: Float32Array, dims: number[]): Feed {
+  return { type: 'float32', dims, data };
+}
