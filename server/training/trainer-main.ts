@@ -1,3 +1,4 @@
+import { endWithParent } from '../protocol/lifeline';
 import { runtimeMessage } from '../runtime/ort';
 import type { FromTrainer, ToTrainer } from './pool';
 import { trainerFor, trainReference, type Blueprint } from './reference';
@@ -5,7 +6,7 @@ import type { Trainer } from './trainer';
 
 let started: { blueprint: Blueprint; trainer: Promise<Trainer> } | undefined;
 
-process.once('disconnect', () => process.exit());
+endWithParent();
 process.on('message', async ({ blueprint, index }: ToTrainer) => {
   let reply: FromTrainer;
   try {
