@@ -34,7 +34,7 @@ export async function* gzipPieces(file: string, packed: Iterable<Uint8Array>): A
   try {
     // A failure reaches the loop, so the callback has nothing to do.
     for await (const piece of pipeline(Readable.from(packed, { highWaterMark: 1 }), gunzip, () => {})) {
-      requireModestUnpacking(file, gunzip.bytesWritten, (size += piece.length));
+      requireModestUnpacking(file, gunzip.bytesWritten, (size += piece.length), LIMITS.archiveBytes);
       yield piece;
     }
   } catch (error) {

@@ -3,7 +3,9 @@ import { count } from '../protocol/wording';
 
 /** docs/limits.md states each of these. */
 export const LIMITS = {
+  /** Into memory. */
   unpackedBytes: 4e9,
+  /** Onto the disk. */
   archiveBytes: 100e9,
   /** Deflate reaches 1,032 only on one value repeated; one-hot tables stay well below. */
   expansion: 1000,

@@ -1,6 +1,7 @@
-import { parse, type ParseError } from 'jsonc-parser';
+import type { ParseError } from 'jsonc-parser';
 import type * as z from 'zod';
 import { readWhole, type FileDigest } from '../data/files';
+import { parseJsonc } from '../data/jsonc';
 import { InputError } from '../protocol/errors';
 import type { OnnxModel } from './onnx-model';
 
@@ -9,7 +10,7 @@ export function readDescription<T>(file: string, schema: z.ZodType<T>): T {
   const bytes = readWhole(file);
   const text = new TextDecoder(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : 'utf-8').decode(bytes);
   const errors: ParseError[] = [];
-  const json: unknown = parse(text, errors, { allowTrailingComma: true });
+  const json = parseJsonc(file, text, errors);
   if (errors.length > 0) {
     const line = text.slice(0, errors[0].offset).split('\n').length;
     throw new InputError(file, `It is not valid JSON on line ${line}.`, 'Correct that line.');

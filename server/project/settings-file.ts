@@ -1,9 +1,9 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { applyEdits, modify, parse, printParseErrorCode, type ParseError } from 'jsonc-parser';
+import { applyEdits, modify, printParseErrorCode, type ParseError } from 'jsonc-parser';
 import { readWhole, writeAtomically } from '../data/files';
 import { withFolderLock } from '../data/folder-lock';
-import { nestsTooDeeply, tooDeeplyNested } from '../data/limits';
+import { parseJsonc } from '../data/jsonc';
 import { InputError } from '../protocol/errors';
 import { SETTINGS_FILE, SettingsFile, type Settings } from '../protocol/settings';
 import { isInside, portablePath, withPaths } from './paths';
@@ -63,7 +63,7 @@ function readText(file: string): string {
 
 function parseSettings(file: string, text: string): SettingsFile {
   const errors: ParseError[] = [];
-  const json = parseShallow(file, text, errors) ?? {};
+  const json = parseJsonc(file, text, errors, true) ?? {};
   if (errors.length > 0) {
     const line = text.slice(0, errors[0].offset).split('\n').length;
     const cause = printParseErrorCode(errors[0].error).replace(/(?<=[a-z])[A-Z]/g, ' $&');
@@ -74,16 +74,6 @@ function parseSettings(file: string, text: string): SettingsFile {
   const [{ path, message }] = error.issues;
   const place = path.length > 0 ? `The setting ${path.join(' → ')} is wrong` : 'It is not a Telltale settings file';
   throw new InputError(file, `${place} (${message}).`, remedyFor(path[0]));
-}
-
-function parseShallow(file: string, text: string, errors: ParseError[]): unknown {
-  try {
-    const json: unknown = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
-    if (!nestsTooDeeply(json)) return json;
-  } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
-  }
-  throw tooDeeplyNested(file);
 }
 
 function remedyFor(key: PropertyKey | undefined): string {

@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 
 export const ROOT = join(__dirname, '..', '..');
 export const EXAMPLES = join(ROOT, 'examples');
+export const FIXTURES = join(ROOT, 'test', 'fixtures');
 
 /** Models and tables from other projects, which this repository does not carry. */
 export const OUTSIDE_DATA = process.env.TELLTALE_TEST_DATA ?? join(ROOT, '..', 'shared', 'data');

@@ -7,8 +7,8 @@ import type { Outcome } from '../run-check';
 import type { Study } from '../studies/study';
 import type { Target } from '../target/target';
 
-/** What a spreadsheet would run as a formula. A plain negative number is left alone. */
-const FORMULA = /^(?!-\d+(?:\.\d+)?(?:e[+-]?\d+)?$)[=+\-@\t\r]/;
+/** What a spreadsheet would run as a formula, also one that trims its cells. A plain negative number is left alone. */
+const FORMULA = /^(?!-\d+(?:\.\d+)?(?:e[+-]?\d+)?$)(?:[\t\r]|\s*[=+\-@])/;
 
 const FIELDS = ['set', 'row', 'label', 'predicted', 'loss', 'riskScore'];
 const LINES_A_PIECE = 4096;

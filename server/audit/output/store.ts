@@ -16,6 +16,7 @@ export function openStore(project: string): string {
   const store = join(project, STORE_FOLDER);
   makeFolder(join(store, REPORTS_FOLDER));
   if (!fs.existsSync(join(store, '.gitignore'))) writeAtomically(join(store, '.gitignore'), '*\n');
+  sweepDrafts(store);
   sweepDrafts(join(store, DRAFTS_FOLDER));
   sweepDrafts(join(store, 'cache'), 2);
   return store;

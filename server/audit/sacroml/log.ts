@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { nestsTooDeeply, tooDeeplyNested } from '../../data/limits';
 import { InputError, messageOf } from '../../protocol/errors';
 import { readText } from './text';
 
@@ -40,7 +41,9 @@ const REMEDY = 'Open the report.json that SACRO-ML wrote in its output folder.';
 const STRING_OR_NON_FINITE = /"[^"\\]*(?:\\.[^"\\]*)*"|-?Infinity|NaN/g;
 
 export function readRuns(file: string): { runs: Run[]; notes: string[] } {
-  const json = Values.safeParse(readPythonJson(file)).data ?? {};
+  const parsed = readPythonJson(file);
+  if (nestsTooDeeply(parsed)) throw tooDeeplyNested(file);
+  const json = Values.safeParse(parsed).data ?? {};
   // Early releases wrote one run to a file, with no key around it.
   const entries = 'metadata' in json ? [['Attack', json] as const] : Object.entries(json);
   const runs: Run[] = [];

@@ -5,6 +5,8 @@ import { LIMITS } from '../limits';
 
 /** Four channels of 16 bits, and the byte before each row, at its worst. */
 const MOST_BYTES_A_PIXEL = 10;
+/** Twice what a file holds that spends one bit on each block of 8 × 8. */
+const MOST_JPEG_PIXELS_A_BYTE = 1024;
 const MOST_PROFILE_BYTES = 16e6;
 
 /** The decoders take as much memory as a file tells them to, so these look first. They throw plain errors. */
@@ -29,7 +31,10 @@ export function requireModestJpeg(bytes: Uint8Array): void {
     const marker = bytes[at + 1];
     const hasLength = bytes[at] === 0xff && marker >= 0xc0 && marker !== 0xff && (marker < 0xd0 || marker > 0xd9);
     const startsFrame = hasLength && marker <= 0xcf && ![0xc4, 0xc8, 0xcc].includes(marker);
-    if (startsFrame) return void pixelsOf(wordAt(at + 7), wordAt(at + 5));
+    if (startsFrame) {
+      if (pixelsOf(wordAt(at + 7), wordAt(at + 5)) <= MOST_JPEG_PIXELS_A_BYTE * bytes.length) return;
+      throw new Error('it is too short for its size');
+    }
     at += hasLength ? 2 + wordAt(at + 2) : 1;
   }
 }

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { eventually } from '../support/eventually';
-import { signal } from '../support/processes';
+import { commandLineOf, signal } from '../support/processes';
 import { QUICK } from '../support/project';
 import { useWorkbench } from '../support/workbench';
 import { freezeWorker, waitForNoWorkers } from '../support/workers';
@@ -73,5 +73,15 @@ describe('An audit that stops early', () => {
     await auditAgainAndFreeze();
     await workbench.reload();
     await waitForNoWorkers();
+  });
+
+  it('leaves no worker behind, and loses no report, when the window closes', async () => {
+    const earlier = workbench.project.reports();
+    const [worker] = await Promise.all([freezeWorker(), workbench.auditFromExplorer('model.onnx')]);
+    await workbench.page.goto('about:blank');
+
+    await eventually(() => assert.deepEqual(commandLineOf(worker), []));
+    assert.deepEqual(workbench.project.reports(), earlier);
+    await workbench.open();
   });
 });

@@ -110,7 +110,7 @@ export async function send(page: Page, message: ToPage): Promise<void> {
   await settle(page);
 }
 
-async function open(prelude: string, options: BrowserContextOptions): Promise<Page> {
+function open(prelude: string, options: BrowserContextOptions): Promise<Page> {
   const file = join(folder, 'page.html');
   writeFileSync(
     file,
@@ -121,6 +121,11 @@ async function open(prelude: string, options: BrowserContextOptions): Promise<Pa
     <link rel="stylesheet" nonce="${NONCE}" href="webview.css">
     <div id="app"></div>${prelude}<script nonce="${NONCE}" src="webview.js"></script>`,
   );
+  return openFile(file, options);
+}
+
+/** Opens a page that the product wrote. */
+export async function openFile(file: string, options: BrowserContextOptions = {}): Promise<Page> {
   const page = await browser.newPage({ viewport: { width: 1000, height: 800 }, ...options });
   page.setDefaultTimeout(15_000);
   page.on('pageerror', (error) => faults.push(error.message));
