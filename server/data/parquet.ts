@@ -76,7 +76,7 @@ async function withParquet<Result>(
   try {
     const metadata = await library.parquetMetadataAsync(stored);
     requireModestSizes(file, metadata);
-    return await read(library, { file: stored, metadata, compressors: sparingEmptyPages(compressors) });
+    return await read(library, { file: stored, metadata, compressors: guarded(compressors, metadata) });
   } catch (error) {
     if (error instanceof InputError) throw error;
     throw new InputError(
@@ -111,13 +111,19 @@ function requireModestSizes(file: string, { num_rows: rows, row_groups: groups }
   }
 }
 
-/** A row group of nulls has an empty dictionary, on which the LZ4 decoder fails. */
-function sparingEmptyPages(compressors: Compressors): Compressors {
-  const { LZ4_RAW } = compressors;
-  return {
-    ...compressors,
-    LZ4_RAW: LZ4_RAW && ((page, length) => (length === 0 ? new Uint8Array() : LZ4_RAW(page, length))),
-  };
+function guarded(compressors: Compressors, { row_groups: groups }: FileMetaData): Compressors {
+  const largest = groups
+    .flatMap(({ columns }) => columns)
+    .reduce((most, { meta_data }) => Math.max(most, Number(meta_data?.total_uncompressed_size)), 0);
+  const entries = Object.entries(compressors).map(([codec, unpack]) => [
+    codec,
+    (page: Uint8Array, length: number): Uint8Array => {
+      if (length > Math.max(largest, LIMITS.freelyUnpackedBytes)) throw new Error('a page is larger than its column');
+      // A row group of nulls has an empty dictionary, on which the LZ4 decoder fails.
+      return length === 0 ? new Uint8Array() : unpack(page, length);
+    },
+  ]);
+  return Object.fromEntries(entries);
 }
 
 function placeOf(row: number): string {

@@ -1,4 +1,4 @@
-import { inflateRawSync } from 'node:zlib';
+import { crc32, inflateRawSync } from 'node:zlib';
 import { Inflate } from 'fflate';
 import { bytesOf, type Bytes } from './files';
 import { requireModestUnpacking } from './limits';
@@ -13,6 +13,7 @@ export interface ZipEntry {
   size: number;
   packedSize: number;
   headerAt: number;
+  checksum: number;
 }
 
 const [END, END_64_LOCATOR, DIRECTORY_ENTRY, LOCAL_HEADER] = [0x06054b50, 0x07064b50, 0x02014b50, 0x04034b50];
@@ -37,7 +38,7 @@ export function zipEntries(archive: Bytes): ZipEntry[] {
       .map((field) => directory.readUInt32LE(at + field))
       .map((value) => (value === TOO_WIDE ? (wide.shift() ?? value) : value));
     const [name, method] = [directory.toString('utf8', at + 46, extraAt), directory.readUInt16LE(at + 10)];
-    entries.push({ name, method, size, packedSize, headerAt });
+    entries.push({ name, method, size, packedSize, headerAt, checksum: directory.readUInt32LE(at + 16) });
     at = extraAt + extraBytes + commentBytes;
   }
   return entries;
@@ -75,6 +76,8 @@ function openEntry(archive: Bytes, entry: ZipEntry, spool: Spool): Bytes {
   if (method !== STORED && method !== DEFLATED) throw new Error(`unknown compression type ${method}`);
   const content = method === STORED ? packed : inflated(packed, size, spool);
   if (content.length !== size) throw new Error(`${name} is not as long as the directory says`);
+  // One wrong bit garbles all that is inflated after it. A stored entry is not worth reading twice.
+  if (method === DEFLATED && checksumOf(content) !== entry.checksum) throw new Error(`${name} fails its checksum`);
   return content;
 }
 
@@ -90,6 +93,12 @@ function inflated(packed: Bytes, size: number, spool: Spool): Bytes {
     for (let at = 0; at < packed.length; at += PIECE_BYTES)
       inflater.push(packed.read(at, PIECE_BYTES), at + PIECE_BYTES >= packed.length);
   });
+}
+
+function checksumOf(content: Bytes): number {
+  let checksum = 0;
+  for (let at = 0; at < content.length; at += 1 << 20) checksum = crc32(content.read(at, 1 << 20), checksum);
+  return checksum;
 }
 
 function directoryOf(archive: Bytes): Buffer {

@@ -78,6 +78,7 @@ const DATA: [what: string, name: string, content: () => string | Uint8Array, mes
   ['4 GB of zeros', 'a.xlsx', () => zipOf('xl/workbook.xml', zeros(240), 240 * 2 ** 24), /more than 500 MB/],
   ['a cell in the farthest corner', 'a.xlsx', farCell, /more than 50,000,000 cells/],
   ['101 million empty rows', 'a.parquet', () => format('too-many-rows.parquet'), /more than 100,000,000 rows/],
+  ['a page of 1 GB in a column of 1 KB', 'a.parquet', () => format('oversized-page.parquet'), /larger than its column/],
   ['a header that claims 4 TB', 'a.npy', () => rawNpy(FLOATS, [1e6, 1e6], new Uint8Array(8)), /header promises/],
   [
     'a trillion empty strings',

@@ -59,3 +59,13 @@ test('an archive made by the macOS Finder reads the same', async () => {
   const { numbers } = await read('a.npz', npz({ x: npy([1, 2], [2]), '__MACOSX/._x': Buffer.from('a resource fork') }));
   assert.deepEqual(numbers(), [1, 2]);
 });
+
+test('no flipped bit in a compressed archive changes its numbers unnoticed', async () => {
+  const values = Array.from(indices(24), (at) => at % 7);
+  const archive = npz({ x: npy(values, [24]) });
+  for (const at of archive.keys()) {
+    const result = await read('a.npz', archive.with(at, archive[at] ^ 4)).catch((error: Error) => error);
+    if (result instanceof Error) assert.equal(result.name, 'InputError');
+    else assert.deepEqual(result.numbers(), values);
+  }
+});

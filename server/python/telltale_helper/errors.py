@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import importlib.util
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -56,6 +57,8 @@ def refusing(problem: str, remedy: str) -> Iterator[None]:
     except (Exception, SystemExit) as error:
         if isinstance(error, ModuleNotFoundError) and error.name and "." not in error.name:
             raise MissingModules([error.name]) from error
+        if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+            raise Refusal(f"{problem}: the disk is full.", "Free some space and try again.") from error
         raise Refusal(f"{problem} ({brief(error)}).", remedy) from error
 
 

@@ -77,7 +77,8 @@ describe('An audit that stops early', () => {
 
   it('leaves no worker behind, and loses no report, when the window closes', async () => {
     const earlier = workbench.project.reports();
-    const [worker] = await Promise.all([freezeWorker(), workbench.auditFromExplorer('model.onnx')]);
+    await workbench.report.finalRisk();
+    const worker = await auditAgainAndFreeze();
     await workbench.page.goto('about:blank');
 
     await eventually(() => assert.deepEqual(commandLineOf(worker), []));
