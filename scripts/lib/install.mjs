@@ -7,6 +7,6 @@ export function ensureInstalled() {
   const installed = join(ROOT, 'node_modules', '.package-lock.json');
   if (existsSync(installed) && statSync(installed).mtimeMs >= statSync(join(ROOT, 'package-lock.json')).mtimeMs) return;
   // No package needs its install script, and onnxruntime-node's would download CUDA libraries.
-  // Under `npm install -g`, every npm that a script starts is global too unless told otherwise.
-  run('npm', ['ci', '--ignore-scripts', '--include=dev', '--no-global']);
+  // Flags such as -g, given to an npm that runs this script, would reach this one too.
+  run('npm', ['ci', '--ignore-scripts', '--include=dev', '--no-global', '--no-dry-run']);
 }

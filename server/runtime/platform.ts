@@ -23,7 +23,7 @@ function describe(platform: string): [kind: string, way: string] {
   if (/-(?:ia32|arm)$/.test(platform)) return [`32-bit systems (${platform})`, 'Use a 64-bit Node or VS Code.'];
   if (platform.startsWith('alpine-')) return ['Alpine and other Linux with musl', 'Use an image such as Debian.'];
   if (platform === 'darwin-x64') {
-    return ['Intel Macs', 'Use a Linux container or, under Rosetta, the arm64 build of Node or VS Code.'];
+    return ['Intel Macs', 'Use a Linux container or, if this is Rosetta, an arm64 Node or VS Code.'];
   }
   return [platform, 'Use another machine.'];
 }
