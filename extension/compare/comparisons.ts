@@ -12,8 +12,7 @@ import { choosePair, readableReports } from './choose';
 import { compareInWorker } from './job';
 import { ComparisonPanel } from './panel';
 import { chooseRun, RunAudit } from './run';
-
-export const COMPARISON_VIEW_TYPE = 'telltale.comparison';
+import { COMPARISON_VIEW_TYPE } from '../page/view-types';
 
 const PageState = z.object({
   compared: z.object({
@@ -43,7 +42,8 @@ export class Comparisons implements vscode.WebviewPanelSerializer {
   async compareRun(clicked: unknown, selection: unknown): Promise<void> {
     const checkpoints = await chooseRun(this.catalog, clicked, selection);
     if (!checkpoints) return;
-    if (this.isAuditingRun) return showInformation("A run's checkpoints are being audited. Try again once that has ended.");
+    if (this.isAuditingRun)
+      return showInformation("A run's checkpoints are being audited. Try again once that has ended.");
     this.isAuditingRun = true;
     try {
       await saveSettingsFiles();
@@ -70,7 +70,11 @@ export class Comparisons implements vscode.WebviewPanelSerializer {
     const compared = await compareInWorker(this.supervisor, reports);
     if (!compared) return;
     const options = { enableFindWidget: true };
-    this.adopt(vscode.window.createWebviewPanel(COMPARISON_VIEW_TYPE, '', vscode.ViewColumn.Active, options), reports, compared);
+    this.adopt(
+      vscode.window.createWebviewPanel(COMPARISON_VIEW_TYPE, '', vscode.ViewColumn.Active, options),
+      reports,
+      compared,
+    );
   }
 
   private adopt(view: vscode.WebviewPanel, reports: ComparedReports, compared: Compared): void {

@@ -3,9 +3,8 @@ import type { LanguageClient } from 'vscode-languageclient/node';
 import { messageOf } from '../../server/protocol/errors';
 import { CELL_SCHEME, LINTED_LANGUAGES, LINTED_SCHEMES } from '../../server/protocol/language';
 import { mayBeTrainingCode } from '../../server/protocol/training-code';
-import type { Audits } from '../jobs/audits';
-import type { Catalog } from '../reports/catalog';
-import { SaveLenses } from './save-lenses';
+import type { Services } from '../services';
+import type { SaveLenses } from './save-lenses';
 
 /** Starts the language server once a document that looks like training code is opened or typed. */
 export class Linting {
@@ -15,8 +14,7 @@ export class Linting {
 
   constructor(
     private readonly serverPath: string,
-    private readonly catalog: Catalog,
-    private readonly audits: Audits,
+    private readonly services: () => Promise<Services>,
     private readonly log: vscode.LogOutputChannel,
   ) {
     this.waiting = vscode.Disposable.from(
@@ -46,7 +44,7 @@ export class Linting {
       // Any JSON file activates the extension, and most windows never need the client's code.
       const { startClient } = await import('./client');
       const client = await startClient(this.serverPath, this.log);
-      this.lenses = new SaveLenses(client, this.catalog, this.audits);
+      this.lenses = (await this.services()).lensesFor(client);
       return client;
     } catch (error) {
       this.log.error(`The language server did not start: ${messageOf(error)}`);

@@ -11,8 +11,7 @@ import type { Target } from '../targets';
 import { NO_REPORT_HTML, showPage } from './html';
 import { ReportPanel, type Shown } from './panel';
 import { showScript } from './script';
-
-export const REPORT_VIEW_TYPE = 'telltale.report';
+import { REPORT_VIEW_TYPE } from './view-types';
 
 const PageState = z.object({ restore: z.object({ checkpoint: z.string(), folder: z.string().nullable() }) });
 

@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import * as vscode from 'vscode';
 import { weightsIn } from '../../server/protocol/model-folder';
-import { findOwnFiles } from './discovery';
+import { findOwnFiles } from './own-files';
 
 const MARKERS = '**/{tokenizer.json,adapter_config.json,vocab.json}';
 /** A trainer writes the weights some time after the tokenizer. */

@@ -4,7 +4,7 @@ import * as vscode from 'vscode';
 import { isCheckpoint } from '../../server/protocol/checkpoints';
 import { REPORTS_FOLDER, STORE_FOLDER } from '../../server/protocol/report';
 import { contains } from '../paths';
-import { isForeign } from './discovery';
+import { isForeign } from './own-files';
 
 /** Saving a checkpoint makes a burst of events. */
 const QUIET_MILLISECONDS = 300;

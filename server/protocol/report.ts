@@ -7,7 +7,7 @@ import { Severity } from './rules';
 import { Device, OutputKind, Policy, Settings } from './settings';
 
 /** Reports lie in `<project>/.telltale/reports/<id>/`, and a folder appears there only once it is whole. */
-export const STORE_FOLDER = '.telltale';
+export { STORE_FOLDER } from './store-folder';
 export const REPORTS_FOLDER = 'reports';
 export const REPORT_FILES = {
   report: 'report.json',
