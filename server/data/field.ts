@@ -90,10 +90,11 @@ export function sizeOf(fields: readonly Field[]): number {
   return fields.reduce((total, field) => total + field.size, 0);
 }
 
-/** The fields' values side by side, a record a row. */
-export function readNumbers(fields: readonly Field[], rows: ArrayLike<number>): Float64Array {
+/** The fields' values side by side, a record a row. They are written into `room` if it is large enough. */
+export function readNumbers(fields: readonly Field[], rows: ArrayLike<number>, room?: Float64Array): Float64Array {
   const stride = sizeOf(fields);
-  const values = new Float64Array(rows.length * stride);
+  const length = rows.length * stride;
+  const values = room && room.length >= length ? room.subarray(0, length) : new Float64Array(length);
   let offset = 0;
   for (const field of fields) {
     field.copyNumbers(rows, values, offset, stride);

@@ -29,26 +29,36 @@ export function* inBatches(rows: Uint32Array, recordSize: number): Generator<[fi
   for (let first = 0; first < rows.length; first += size) yield [first, rows.subarray(first, first + size)];
 }
 
+/** Few enough to stay in the processor's cache while they are read a column at a time. */
+const RECORDS_A_BLOCK = 16;
+
 /** One pass over every record of a file. */
 export function survey({ records, numeric, text }: Features): Survey {
   const size = sizeOf(numeric);
   const moments = new Moments(size);
   const fingerprints = new Float64Array(records);
+  let room: Float64Array | undefined;
+  let singles: Float32Array | undefined;
   for (const [first, rows] of inBatches(indices(records), size)) {
-    const values = readNumbers(numeric, rows);
+    const values = readNumbers(numeric, rows, room);
+    room ??= values;
     // Single precision, so that a record saved once as float32 and once as text is still the same record.
-    const singles = new Float32Array(values.length);
-    // Adding zero turns minus zero into zero.
-    for (let at = 0; at < values.length; at++) singles[at] = values[at] + 0;
+    singles ??= new Float32Array(values.length);
+    copyWithoutMinusZero(values, singles);
     const bits = new Int32Array(singles.buffer);
+    for (let start = 0; start < values.length; start += RECORDS_A_BLOCK * size)
+      moments.add(values.subarray(start, start + RECORDS_A_BLOCK * size));
     for (let record = 0; record < rows.length; record++) {
-      moments.add(values, record * size);
       const print = new Fingerprint().add(bits, record * size, (record + 1) * size);
       for (const field of text) print.addText(field.text(first + record));
       fingerprints[first + record] = print.value();
     }
   }
   return { statistics: moments.statistics(), fingerprints };
+}
+
+function copyWithoutMinusZero(values: Float64Array, into: Float32Array): void {
+  for (let at = 0; at < values.length; at++) into[at] = values[at] + 0;
 }
 
 /** Sums are taken from each value's first occurrence, which keeps them exact enough without a division for each. */
@@ -65,17 +75,26 @@ class Moments {
     [this.min, this.max] = [Infinity, -Infinity].map((value) => new Float64Array(size).fill(value));
   }
 
-  add(values: Float64Array, start: number): void {
+  add(records: Float64Array): void {
     const { seen, origin, sums, squares, min, max } = this;
-    for (let at = 0; at < seen.length; at++) {
-      const value = values[start + at];
-      if (!Number.isFinite(value)) continue;
-      if (seen[at]++ === 0) origin[at] = value;
-      const step = value - origin[at];
-      sums[at] += step;
-      squares[at] += step * step;
-      if (value < min[at]) min[at] = value;
-      if (value > max[at]) max[at] = value;
+    const size = seen.length;
+    for (let column = 0; column < size; column++) {
+      let times = seen[column];
+      let first = origin[column];
+      let sum = 0;
+      let square = 0;
+      for (let at = column; at < records.length; at += size) {
+        const value = records[at];
+        if (!Number.isFinite(value)) continue;
+        if (times++ === 0) first = origin[column] = value;
+        sum += value - first;
+        square += (value - first) * (value - first);
+        if (value < min[column]) min[column] = value;
+        if (value > max[column]) max[column] = value;
+      }
+      seen[column] = times;
+      sums[column] += sum;
+      squares[column] += square;
     }
   }
 

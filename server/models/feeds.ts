@@ -16,17 +16,26 @@ export interface Preparation extends Arrangement {
 
 const INTEGER_ARRAYS = { bool: Uint8Array, uint8: Uint8Array, int8: Int8Array, int16: Int16Array, int32: Int32Array };
 
+/** Fresh memory for every batch costs about as much as the scaling. */
+let batchRoom: Float64Array | undefined;
+const BATCH_ROOM = 2 ** 21;
+
 /** The records' numbers before scaling. Image files are resized and cropped as the preparation has them. */
-export function storedValues(slots: Slot[], rows: ArrayLike<number>, preparation?: Preparation): Float64Array {
+export function storedValues(
+  slots: Slot[],
+  rows: ArrayLike<number>,
+  preparation?: Preparation,
+  room?: Float64Array,
+): Float64Array {
   const fields = featuresOf(slots).numeric.map((field) => field.fitted?.inFraming(preparation?.framing ?? 0) ?? field);
-  return readNumbers(fields, rows);
+  return readNumbers(fields, rows, room);
 }
 
 /** With no preparation, values are fed as stored. */
 export function feedsOf(slots: Slot[], rows: Uint32Array, preparation?: Preparation): Feeds {
   const { numeric } = featuresOf(slots);
   const stride = sizeOf(numeric);
-  const stored = storedValues(slots, rows, preparation);
+  const stored = storedValues(slots, rows, preparation, (batchRoom ??= new Float64Array(BATCH_ROOM)));
   const feeds: Feeds = {};
   let offset = 0;
   for (const { input, fields, dims, batch } of slots) {

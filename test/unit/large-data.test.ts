@@ -6,11 +6,14 @@ import { test, type TestContext } from 'node:test';
 import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import { scoreLines } from '../../server/audit/compare/score-lines';
+import type { Specimen } from '../../server/checks/specimen';
+import { groupsOf } from '../../server/checks/structure/groups';
 import { readNumbers } from '../../server/data/field';
 import { readSource } from '../../server/data/source';
 import { MOST_BYTES_IN_MEMORY, Spool } from '../../server/data/spool';
+import { classPredictions } from '../../server/models/predictions';
 import { REPORT_FILES } from '../../server/protocol/report';
-import { Random } from '../../server/stats/random';
+import { indices, Random } from '../../server/stats/random';
 import { npy } from '../support/arrays';
 import { folderWith } from '../support/folder';
 
@@ -106,4 +109,21 @@ test("a report's records are read whole where quoted line breaks cross the piece
     [...scoreLines(folder, ['label', 'speaker'])],
     labels.map((label) => ({ label })),
   );
+});
+
+test('groups count the records outside the sample, unless that would take too long', async () => {
+  const predict = (rows: Uint32Array) =>
+    classPredictions(
+      Float64Array.from(rows, (row) => row % 3),
+      'logits',
+      new Int32Array(rows.length),
+      rows.length,
+    );
+  const sizesWithin = async (seconds: number): Promise<number[]> => {
+    const train = { slots: [], records: 3000, rows: indices(30) };
+    const specimen = { train, predict: async (_, rows) => predict(rows) } as Specimen;
+    return [...(await groupsOf(specimen, predict(train.rows), seconds)).sizes];
+  };
+  assert.deepEqual(await sizesWithin(Infinity), [1000, 1000, 1000]);
+  assert.deepEqual(await sizesWithin(0), [10, 10, 10]);
 });

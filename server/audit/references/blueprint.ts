@@ -8,7 +8,7 @@ import { netOf } from '../../graph/net/read';
 import { withFreeBatch } from '../../graph/net/rebatch';
 import { traceNet } from '../../graph/net/trace';
 import { openNet } from '../../graph/net/write';
-import { feedsOf } from '../../models/feeds';
+import { feedsOfAll } from '../../models/feeds';
 import { loadOnnxModel } from '../../models/onnx-model';
 import { InputError, messageOf } from '../../protocol/errors';
 import type { DefencePlan } from '../../protocol/protection';
@@ -135,20 +135,14 @@ function examplesOf({ train, test, preprocessing }: Target, forgotten: Target['f
       `The records do not fit in memory for training. Set "maxRecords" to ${Math.floor(MOST_VALUES / size / 2)} or less.`,
     );
   }
-  const feeds = sets.map(({ slots, rows }) => feedsOf(slots, rows, preprocessing.chosen));
-  return Object.fromEntries(Object.keys(feeds[0]).map((name) => [name, feeds.map((own) => own[name]).reduce(stacked)]));
+  return feedsOfAll(sets, preprocessing.chosen);
 }
 
 function stacked(one: Feed, other: Feed): Feed {
-  const dims = [one.dims[0] + other.dims[0], ...one.dims.slice(1)];
-  if (Array.isArray(one.data)) return { type: one.type, dims, data: one.data.concat(other.data as string[]) };
-  const type = one.type === 'float64' ? 'float32' : one.type;
-  const data = new (type === 'float32' ? Float32Array : (one.data.constructor as Float32ArrayConstructor))(
-    one.data.length + other.data.length,
-  );
+  const data = new Float32Array(one.data.length + other.data.length);
   data.set(one.data as Float32Array);
   data.set(other.data as Float32Array, one.data.length);
-  return { type, dims, data };
+  return { type: 'float32', dims: [one.dims[0] + other.dims[0], ...one.dims.slice(1)], data };
 }
 
 function answersOf({ predictions }: Pick<Target, 'predictions'>, width: number): Feed {

@@ -30,19 +30,20 @@ export function doubtOrder(
 
 /** Where several preprocessings fit alike, the guess must not be what hides a leak. */
 export async function doubtRivals(target: Target, policy: Policy, random: Random): Promise<SetupResult | undefined> {
-  const { chosen, rivals } = target.preprocessing;
+  const { rivals } = target.preprocessing;
   if (rivals.length === 0) return undefined;
-  const [train, test] = [target.train, target.test].map(({ rows }) =>
-    random.sample(rows.length, RIVAL_ROWS).map((at) => rows[at]),
-  );
-  const rocs = [];
-  for (const candidate of [chosen, ...rivals]) {
+  const [inside, outside] = [target.train, target.test].map(({ rows }) => random.sample(rows.length, RIVAL_ROWS));
+  const [train, test] = [inside.map((at) => target.train.rows[at]), outside.map((at) => target.test.rows[at])];
+  const { confidence, members } = target.predictions;
+  const known = [...inside, ...outside.map((at) => members + at)].map((record) => confidence[record]);
+  const ownAuc = aucOf(rocOf(known, inside.length));
+  const others = [];
+  for (const candidate of rivals) {
     const predictions = await target.predictWith(candidate, train, test);
-    if (predictions) rocs.push({ candidate, roc: rocOf(predictions.confidence, predictions.members) });
+    if (predictions) others.push({ candidate, roc: rocOf(predictions.confidence, predictions.members) });
   }
-  const [own, ...others] = rocs;
   const leaking = others.find(
-    ({ roc }) => strengthOf(roc, policy, ALPHA / rivals.length).level !== 'none' && aucOf(roc) > aucOf(own.roc) + 0.02,
+    ({ roc }) => strengthOf(roc, policy, ALPHA / rivals.length).level !== 'none' && aucOf(roc) > ownAuc + 0.02,
   );
   return (
     leaking && {

@@ -16,13 +16,13 @@ const ONLY_A_SAMPLE =
   'This cannot be assessed: the audited records meet the rule, but the model was not run on the rest of the training file.';
 
 /** Of the time budget, for running the model on the training records outside the audited sample. */
-const SHARE_OF_BUDGET = 0.5;
+const [SHARE_OF_BUDGET, LEAST_SECONDS] = [0.5, 5];
 
 async function judgeGroups(
   { specimen, predictions, settings }: CheckContext,
   breaksRule: (groups: Groups, group: number) => boolean,
 ) {
-  const seconds = settings?.only ? Infinity : SHARE_OF_BUDGET * (settings?.budget ?? Infinity);
+  const seconds = settings?.only ? Infinity : Math.max(LEAST_SECONDS, SHARE_OF_BUDGET * (settings?.budget ?? Infinity));
   const groups = await groupsOf(specimen, predictions, seconds);
   const { ofRecord, sizes } = groups;
   const offends = sizes.map((_, group) => Number(breaksRule(groups, group)));
