@@ -1,4 +1,5 @@
 import { availableParallelism, cpus } from 'node:os';
+import { benchActivation } from './activation';
 import { benchDiagnostics } from './diagnostics';
 import { benchDiffusion, benchDiffusionDefault } from './diffusion';
 import { benchExplain } from './explain';
@@ -8,9 +9,12 @@ import { benchForest } from './forest';
 import { benchGradients } from './gradients';
 import { benchLanguageScoring } from './language-scoring';
 import { benchLintCorpus } from './lint-corpus';
+import { benchOverhead } from './overhead';
+import { benchPanel } from './panel';
 import { benchPrivateTraining } from './private-training';
 import { benchReferences } from './references';
 import type { BenchRow } from './row';
+import { benchByDefault, benchSampled, benchUnsampled } from './scale';
 import { benchSpeech } from './speech';
 import { benchSuppression } from './suppression';
 import { benchTextIndex } from './text-index';
@@ -42,6 +46,16 @@ const BENCHMARKS: Record<string, () => Promise<BenchRow[]>> = {
   'text-membership': async () => benchTextMembership(await python()),
   unlearning: benchUnlearning,
   'private-training': async () => benchPrivateTraining(await python()),
+  'scale-images': async () => benchSampled(await python(), 'npz'),
+  'scale-images-unsampled': async () => benchUnsampled(await python(), 'npy'),
+  'scale-images-default': async () => benchByDefault(await python(), 'npy'),
+  'scale-image-folder': async () => benchSampled(await python(), 'png'),
+  'scale-tables': async () => benchSampled(await python(), 'csv'),
+  'scale-tables-unsampled': async () => benchUnsampled(await python(), 'parquet'),
+  'scale-tables-default': async () => benchByDefault(await python(), 'csv'),
+  overhead: async () => benchOverhead(await python()),
+  panel: async () => benchPanel(await python()),
+  activation: benchActivation,
   'false-alarms': benchFalseAlarms,
   'never-low': benchNeverLow,
 };
