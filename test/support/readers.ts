@@ -94,7 +94,7 @@ export const READERS: Record<string, Reader> = {
   ],
   'outputs.csv': [
     'split,p0,p1,label\ntrain,0.1,0.9,1\ntrain,0.8,0.2,0\ntest,0.4,0.6,0\ntest,0.3,0.7,1\n',
-    (file) => readSavedOutputs(file, {}),
+    (file) => readSavedOutputs(file, { train: file }),
   ],
   'transcripts.csv': [
     'speaker,truth,predicted,duration\na,one two,one,1.5\nb,three,tree,2\n',
