@@ -5,7 +5,7 @@ import { ensureInstalled } from './lib/install.mjs';
 import { ROOT, run } from './lib/run.mjs';
 import { ensureSystemPackages } from './lib/system.mjs';
 
-const SUITES = ['unit', 'cli', 'page', 'editor'];
+const SUITES = ['unit', 'cli', 'page', 'install', 'editor'];
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : SUITES;
 const unknown = chosen.find((suite) => !SUITES.includes(suite));

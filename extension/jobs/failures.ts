@@ -35,6 +35,7 @@ function remediesFor(message: string, checkpoint: string): Button[] {
       commandButton('Choose Python', 'workbench.action.openSettings', 'telltale.pythonPath'),
     ];
   }
+  if (message.startsWith('onnxruntime: ')) return [];
   if (message.startsWith('sbatch: ')) return [SLURM_SETTINGS];
   if (/\bHTTP 40[13]\b/.test(message)) return [commandButton('Set Token…', 'telltale.setToken', checkpoint)];
   return [
