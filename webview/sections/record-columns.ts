@@ -9,6 +9,7 @@ import type { RecordDetail } from '../record/detail';
 type RecordColumn = SortableColumn<ExposedRecord>;
 
 const MISSING = /^(|na|n\/a|nan|null|\?)$/i;
+const LONGEST_UNCLIPPED = 24;
 
 const PICTURE: RecordColumn = {
   id: 'picture',
@@ -47,6 +48,11 @@ function numberColumn(
   return { id, label, numeric: true, draw: (record) => format(record[id]), sortValue: (record) => record[id] };
 }
 
+/** A box that clips is dear to lay out, and a wide table has thousands of cells. */
+function cellOf(text: string): HTMLElement | string {
+  return text.length > LONGEST_UNCLIPPED ? element('span', { class: 'clipped', title: text }, text) : text;
+}
+
 /** Shows text as the file has it, but sorts it by value where all that is not missing is numbers. */
 function textColumn(
   id: string,
@@ -59,7 +65,7 @@ function textColumn(
     id,
     label,
     numeric,
-    draw: (record) => element('span', { class: 'clipped', title: read(record) }, read(record)),
+    draw: (record) => cellOf(read(record)),
     sortValue(record) {
       const text = read(record).trim();
       if (MISSING.test(text)) return null;

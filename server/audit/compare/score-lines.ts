@@ -14,13 +14,19 @@ export function* scoreLines(folder: string, columns: string[]): Generator<ScoreL
   try {
     for (const text of wholeLinesOf(join(folder, REPORT_FILES.scores))) {
       for (const cells of Papa.parse<string[]>(text, { delimiter: ',', skipEmptyLines: true }).data) {
-        if (places) yield Object.fromEntries(places.map(([name, place]) => [name, cells[place]]));
+        if (places) yield lineOf(cells, places);
         else places = columns.filter((name) => cells.includes(name)).map((name) => [name, cells.indexOf(name)]);
       }
     }
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
   }
+}
+
+function lineOf(cells: string[], places: [name: string, place: number][]): ScoreLine {
+  const line: ScoreLine = {};
+  for (const [name, place] of places) line[name] = cells[place];
+  return line;
 }
 
 /** A million records make a file too large for one string. No piece ends inside a line or a quoted cell. */
