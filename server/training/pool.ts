@@ -2,12 +2,10 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { availableParallelism, freemem } from 'node:os';
 import { join } from 'node:path';
 import type { Blueprint, Reference } from './reference';
+import { piecesOf, type Piece } from './transfer';
 
-/** The blueprint goes with a process's first task only. */
-export interface ToTrainer {
-  blueprint: Blueprint | undefined;
-  index: number;
-}
+/** The pieces of the blueprint come first, and then one task at a time. */
+export type ToTrainer = Piece | { index: number };
 export type FromTrainer = Reference | { failure: string };
 
 const BYTES_A_PROCESS = 300e6;
@@ -21,7 +19,7 @@ export async function trainAll(
 ): Promise<void> {
   const queue = [...wanted];
   const dataBytes = Object.values(blueprint.examples.inputs).reduce((total, { data }) => total + 4 * data.length, 0);
-  const room = Math.max(1, Math.floor(freemem() / (BYTES_A_PROCESS + 2 * dataBytes)));
+  const room = Math.max(1, Math.floor(freemem() / (BYTES_A_PROCESS + dataBytes)));
   const children = Array.from({ length: Math.min(availableParallelism(), room, queue.length) }, () =>
     fork(join(__dirname, 'trainer.js'), {
       execArgv: [],
@@ -33,10 +31,9 @@ export async function trainAll(
     new Promise((resolve, reject) => {
       let index: number | undefined;
       const next = (): void => {
-        const isFirst = index === undefined;
         index = queue.shift();
         if (index === undefined) resolve();
-        else child.send({ blueprint: isFirst ? blueprint : undefined, index } satisfies ToTrainer);
+        else child.send({ index } satisfies ToTrainer);
       };
       child.on('error', reject);
       child.once('exit', (code, signal) =>
@@ -51,7 +48,15 @@ export async function trainAll(
           reject(error);
         }
       });
-      next();
+      const pieces = piecesOf(blueprint);
+      // A failure to send means that the process has ended, which is reported above.
+      const sendPiece = (failure?: Error | null): void => {
+        if (failure) return;
+        const { done, value } = pieces.next();
+        if (done) next();
+        else child.send(value, sendPiece);
+      };
+      sendPiece();
     });
   let timer: NodeJS.Timeout | undefined;
   const timeUp = new Promise<void>((resolve) => {

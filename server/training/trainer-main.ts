@@ -3,16 +3,18 @@ import { runtimeMessage } from '../runtime/ort';
 import type { FromTrainer, ToTrainer } from './pool';
 import { trainerFor, trainReference, type Blueprint } from './reference';
 import type { Trainer } from './trainer';
+import { withPiece } from './transfer';
 
-let started: { blueprint: Blueprint; trainer: Promise<Trainer> } | undefined;
+let blueprint: Blueprint | undefined;
+let trainer: Promise<Trainer> | undefined;
 
 endWithParent();
-process.on('message', async ({ blueprint, index }: ToTrainer) => {
+process.on('message', async (message: ToTrainer) => {
+  if (!('index' in message)) return void (blueprint = withPiece(blueprint, message));
   let reply: FromTrainer;
   try {
-    if (blueprint) started = { blueprint, trainer: trainerFor(blueprint) };
-    if (!started) throw new Error('No blueprint was sent.');
-    reply = await trainReference(await started.trainer, started.blueprint, index);
+    if (!blueprint) throw new Error('No blueprint was sent.');
+    reply = await trainReference(await (trainer ??= trainerFor(blueprint)), blueprint, message.index);
   } catch (error) {
     reply = { failure: runtimeMessage(error) };
   }
