@@ -63,13 +63,13 @@ function readText(file: string): string {
 
 function parseSettings(file: string, text: string): SettingsFile {
   const errors: ParseError[] = [];
-  const json = parseJsonc(file, text, errors, true) ?? {};
+  const json = parseJsonc(file, text, errors, true);
   if (errors.length > 0) {
     const line = text.slice(0, errors[0].offset).split('\n').length;
     const cause = printParseErrorCode(errors[0].error).replace(/(?<=[a-z])[A-Z]/g, ' $&');
     throw new InputError(file, `It is not valid JSON on line ${line} (${cause.toLowerCase()}).`, 'Correct that line.');
   }
-  const { data, error } = SettingsFile.safeParse(json);
+  const { data, error } = SettingsFile.safeParse(json === undefined ? {} : json);
   if (data) return data;
   const [{ path, message }] = error.issues;
   const place = path.length > 0 ? `The setting ${path.join(' → ')} is wrong` : 'It is not a Telltale settings file';

@@ -103,6 +103,7 @@ const CASES: [name: string, files: Files, message: RegExp, args?: string[]][] = 
     settingsFile({ lable: 'y' }),
     /telltale\.json: The setting defaults is wrong \(.*"lable"\)\. Correct/,
   ],
+  ['settings that are null', { 'telltale.json': 'null' }, /telltale\.json: It is not a Telltale settings file/],
   ['missing settings', {}, /other\.json: There is no such file/, ['--config', 'other.json']],
   [
     'an unknown check',

@@ -17,6 +17,8 @@ async function main(rounds: number, names: string[]): Promise<void> {
     await read(file);
     const tally = { name, read: 0, refused: 0, faults: [] as string[] };
     for (let seed = 0; seed < rounds; seed++) {
+      // The collector does not know of the cap on memory.
+      if (process.memoryUsage().external > 200e6) globalThis.gc?.();
       writeSync(2, `${name}, seed ${seed}\n`);
       writeFileSync(file, damaged(Buffer.from(sample), new Random(seed).fork(name)));
       try {
@@ -27,6 +29,9 @@ async function main(rounds: number, names: string[]): Promise<void> {
         else tally.faults.push(`seed ${seed}: ${String(error.stack).split('\n', 3).join(' ')}`);
       }
     }
+    // No failure may leave the reader broken.
+    writeFileSync(file, sample);
+    await read(file);
     writeSync(1, `${JSON.stringify(tally)}\n`);
   }
 }

@@ -63,6 +63,8 @@ async function loadJpeg(): Promise<Decode> {
     try {
       image = codec.decode(bytes, false);
     } catch (error) {
+      // The codec frees nothing when it gives up, and would in time refuse sound files too.
+      loaded = undefined;
       throw new Error(complaints.at(-1) ?? messageOf(error));
     }
     // The codec only warns of a file that is cut short, and paints the rest grey.
