@@ -8,7 +8,7 @@ import { eventually } from '../editor/support/eventually';
 import { blobsCsv } from '../support/blobs';
 import { CLI } from '../support/cli';
 import { folderWith } from '../support/folder';
-import { arraySizes, queue, slurm } from '../support/slurm';
+import { arraySizes, queue, setPartition, slurm } from '../support/slurm';
 import { noisyTable, overfittedMlp } from '../support/trained-mlp';
 
 const [members, unseen] = [1, 2].map((seed) => noisyTable(400, seed));
@@ -95,6 +95,32 @@ test('when the retries are spent it says so, and the next audit submits only wha
   assert.match(stderr, /1 of 4 models could not be trained in 1 attempt\. Task \d+_0 ended as CANCELLED/);
   assert.deepEqual(await audited(cwd, ['--slurm']), await local);
   assert.equal(arraySizes().at(-1), 1);
+});
+
+test('a refused resubmission lets the other tasks finish, and keeps their work', async () => {
+  const cwd = await project();
+  const run = start(cwd, [HELD]);
+  const [first, ...others] = await waiting(4);
+  // A draining partition runs the jobs that it has, and takes no more.
+  setPartition('DRAIN');
+  try {
+    slurm('scancel', first);
+    await eventually(() => assert.match(run.printed.stderr, /3 waiting/));
+    release(...others);
+    const { status, stderr } = await run.ended;
+    assert.equal(status, 2);
+    assert.match(stderr, /The job was refused.*finished models are kept/);
+  } finally {
+    setPartition('UP');
+  }
+  assert.deepEqual(await audited(cwd, ['--slurm']), await local);
+  assert.equal(arraySizes().at(-1), 1);
+});
+
+test('a shared folder that cannot be written ends the audit', async () => {
+  const { status, stderr } = await start(await project(), ['--slurm-folder', 'train.csv/jobs']).ended;
+  assert.equal(status, 2);
+  assert.match(stderr, /jobs: It cannot be written/);
 });
 
 test("a task's own complaint reaches the user", async () => {

@@ -11,6 +11,10 @@ export function slurm(command: string, ...args: string[]): string {
   return execFileSync(command, args, { encoding: 'utf8' });
 }
 
+export function setPartition(state: 'UP' | 'DOWN' | 'DRAIN'): void {
+  slurm('scontrol', 'update', 'PartitionName=batch', `State=${state}`);
+}
+
 /** The size of each array that Slurm has been given, oldest first. */
 export function arraySizes(): number[] {
   const arrays = slurm('squeue', '--noheader', '--array', '--states=all', '--format=%F').split('\n').filter(Boolean);

@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { InputError } from '../../protocol/errors';
 import { RESUBMIT, type Slurm } from '../../protocol/slurm';
 import { count, plural } from '../../protocol/wording';
 import { cleanUpAfter, ClusterError, complaintOf, queued, submit } from './commands';
@@ -28,14 +29,23 @@ export async function runOnCluster<Result>(
   wanted: number[],
   onResult: (index: number, result: Result) => void,
 ): Promise<void> {
-  const folder = JobFolder.within(cluster.folder);
+  const folder = orEndAudit(() => JobFolder.within(cluster.folder));
   const job = new JobArray(cluster, folder);
   const cleanUp = cleanUpAfter(job.name, folder.path);
   try {
-    folder.prepare(work);
+    orEndAudit(() => folder.prepare(work));
     await job.run(wanted, (index, result) => onResult(index, result as Result));
   } finally {
     await cleanUp();
+  }
+}
+
+/** A shared folder that cannot be written is the user's to mend, and no failure of an attack. */
+function orEndAudit<Value>(write: () => Value): Value {
+  try {
+    return write();
+  } catch (error) {
+    throw error instanceof InputError ? new ClusterError(error.file, error.problem, error.remedy) : error;
   }
 }
 
@@ -46,6 +56,7 @@ class JobArray {
   private readonly abandoned: Task[] = [];
   private readonly arrays: string[] = [];
   private resubmitted = 0;
+  private refusal?: ClusterError;
   private answeredAt = performance.now();
 
   constructor(
@@ -68,6 +79,7 @@ class JobArray {
       if (isFresh) await this.resubmitFailed(now);
       this.cluster.onStanding(`Slurm job ${this.arrays[0]}: ${standingOf(this.tasks, this.resubmitted)}`);
     }
+    if (this.refusal) throw this.refusal;
     if (this.abandoned.length > 0) throw this.failure(wanted.length);
   }
 
@@ -119,8 +131,15 @@ class JobArray {
     this.tasks = this.tasks.filter((task) => !failed.includes(task));
     const again = failed.filter(({ failures }) => failures < this.cluster.retries);
     this.abandoned.push(...failed.filter((task) => !again.includes(task)));
-    this.resubmitted += again.length;
-    if (again.length > 0) await this.submit(again.map(({ owed, failures }) => ({ owed, failures: failures + 1 })));
+    if (again.length === 0) return;
+    try {
+      await this.submit(again.map(({ owed, failures }) => ({ owed, failures: failures + 1 })));
+      this.resubmitted += again.length;
+    } catch (error) {
+      if (!(error instanceof ClusterError)) throw error;
+      // To end now would cancel the tasks that are still at work.
+      this.refusal = new ClusterError(error.file, error.problem, `${error.remedy} ${KEPT} ${RESUBMIT}`);
+    }
   }
 
   private failure(wanted: number): ClusterError {

@@ -44,9 +44,11 @@ export function hasFailed({ state, endedAt }: Task, now: number): boolean {
 
 /** One cancelled task is a mishap. When all are, someone wants the job gone. */
 export function wereAllCancelled(tasks: Task[]): boolean {
-  const states = tasks.map(({ state }) => state);
+  // A task that had just ended by itself says nothing either way.
+  const ownEnds = ['COMPLETED', ...FAILED.filter((state) => state !== 'CANCELLED')];
+  const states = tasks.map(({ state }) => state).filter((state) => !ownEnds.includes(state));
   return (
-    tasks.length > 1 &&
+    states.length > 1 &&
     states.includes('CANCELLED') &&
     states.every((state) => ['CANCELLED', 'COMPLETING', FORGOTTEN].includes(state))
   );

@@ -1,12 +1,10 @@
 import assert from 'node:assert/strict';
 import { blobsCsv } from '../../support/blobs';
-import { arraySizes, queue, slurm } from '../../support/slurm';
+import { arraySizes, queue, setPartition, slurm } from '../../support/slurm';
 import { noisyTable, overfittedMlp } from '../../support/trained-mlp';
 import { eventually } from '../support/eventually';
 import { QUICK } from '../support/project';
 import { useWorkbench } from '../support/workbench';
-
-const setPartition = (state: 'UP' | 'DOWN') => slurm('scontrol', 'update', 'PartitionName=batch', `State=${state}`);
 
 (process.env.TELLTALE_TEST_SLURM ? describe : describe.skip)('On Slurm (npm run test:slurm)', () => {
   const [members, unseen] = [1, 2].map((seed) => noisyTable(300, seed));
