@@ -22,7 +22,7 @@ import { textOptions } from './flags/text';
 import { tuningOptions } from './flags/tuning';
 import { unlearningAuditOptions } from './flags/unlearning';
 import { commaList, numberIn } from './flags/parsers';
-import { commonOptions, feedingOptions, requestOf, type CommonOptions } from './options';
+import { addGroups, commonOptions, feedingOptions, requestOf, type CommonOptions } from './options';
 import { summaryOf } from './summary';
 import { ProgressLine } from './terminal';
 
@@ -39,7 +39,6 @@ export function addAuditCommand(program: Command): void {
       '<target>',
       'a checkpoint or model folder; saved predictions, completions or transcripts; an endpoint; or a SACRO-ML target folder',
     );
-  for (const option of feedingOptions()) command.addOption(option);
   command
     .option('--test <path>', 'records from the same source that it never saw')
     .option('--test-labels <path>', 'the labels of --test, when in a file of their own')
@@ -73,24 +72,25 @@ export function addAuditCommand(program: Command): void {
     .option('--reference-scores <path>', 'saved outputs of your own reference models')
     .option('--reference-mask <path>', 'which records each of your reference models was trained on')
     .option('--traces <path>', "each training record's loss at each epoch, or a folder of per-epoch checkpoints")
+    .addHelpText('after', '\nExample:\n  telltale audit model.onnx --train train.csv --test test.csv --label outcome')
     .action(runAudit);
-  const groups = [
-    slurmOptions,
-    servedOptions,
-    structureOptions,
-    featureOptions,
-    gradientOptions,
-    forestOptions,
-    diffusionOptions,
-    coverageOptions,
-    textOptions,
-    tuningOptions,
-    reproductionOptions,
-    speechOptions,
-    unlearningAuditOptions,
-    commonOptions,
-  ];
-  for (const option of groups.flatMap((group) => group())) command.addOption(option);
+  addGroups(command, {
+    'Training data and the model': feedingOptions,
+    'Running and results': commonOptions,
+    Slurm: slurmOptions,
+    'Served models': servedOptions,
+    'Structural checks': structureOptions,
+    'Feature inversion': featureOptions,
+    'Gradient inversion': gradientOptions,
+    'Rebuilding from a forest': forestOptions,
+    Diffusion: diffusionOptions,
+    'Coverage and fuzzing': coverageOptions,
+    'Fine-tuned and language models': textOptions,
+    'References for language models': tuningOptions,
+    'Reproduced text': reproductionOptions,
+    'Speech recognisers': speechOptions,
+    Unlearning: unlearningAuditOptions,
+  });
 }
 
 async function runAudit(target: string, options: AuditOptions): Promise<void> {

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { Option } from 'commander';
+import { Option, type Command } from 'commander';
 import { withPaths } from '../project/paths';
 import { DeviceChoice, NamedPreprocessing, OutputKind, Settings } from '../protocol/settings';
 import type { AuditRequest } from '../protocol/worker';
@@ -18,6 +18,12 @@ export interface CommonOptions extends SlurmFlags {
   python?: string;
   trust?: boolean;
   allowHost?: string[];
+}
+
+/** Each key is a heading in the help. */
+export function addGroups(command: Command, groups: Record<string, () => Option[]>): void {
+  for (const [heading, options] of Object.entries(groups))
+    for (const option of options()) command.addOption(option.helpGroup(`${heading}:`));
 }
 
 export function commonOptions(): Option[] {

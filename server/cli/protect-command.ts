@@ -15,7 +15,7 @@ import { privateTrainingOptions } from './flags/private-training';
 import { protectionOptions } from './flags/protection';
 import { slurmOptions } from './flags/slurm';
 import { forgetOptions } from './flags/unlearning';
-import { commonOptions, feedingOptions, requestOf, type CommonOptions } from './options';
+import { addGroups, commonOptions, feedingOptions, requestOf, type CommonOptions } from './options';
 import { printable, ProgressLine } from './terminal';
 
 interface ProtectOptions extends CommonOptions, Settings {
@@ -39,16 +39,15 @@ export function addProtectCommand(program: Command): void {
     .option('--budget <seconds>', 'time for the slow checks of the first audit (default: 60)', numberIn(budget))
     .option('--max-records <n>', 'the most records audited from each set; training uses all', numberIn(maxRecords))
     .action(runProtect);
-  const groups = [
-    protectionOptions,
-    privateTrainingOptions,
-    forgetOptions,
-    feedingOptions,
-    featureOptions,
-    slurmOptions,
-    commonOptions,
-  ];
-  for (const option of groups.flatMap((group) => group())) command.addOption(option);
+  addGroups(command, {
+    'Training data and the model': feedingOptions,
+    'Running and results': commonOptions,
+    Protection: protectionOptions,
+    'DP-SGD': privateTrainingOptions,
+    Unlearning: forgetOptions,
+    'Feature inversion': featureOptions,
+    Slurm: slurmOptions,
+  });
 }
 
 async function runProtect(model: string, options: ProtectOptions): Promise<void> {
