@@ -144,7 +144,9 @@ async function examineInFull(
   const [report, attacks] = await finalReport(basis, outcomes);
   if (protection) report.protection = protection;
   const { script } = basis.settings;
-  if (script) report.lint = await codeFindings(project, script, basis.target.train.records);
+  // DP-SGD's weights are Telltale's own training, so the script's settings are not to blame for them.
+  if (script && protection?.plan.method !== 'dp-sgd')
+    report.lint = await codeFindings(project, script, basis.target.train.records);
   if (script && !basis.settings.recipe) report.scriptRecipe = await scriptRecipe(script);
   const exposed = await personalFindings(basis, outcomes, attacks, (stage) =>
     listener.progress({ stage, fraction: VERDICT_DONE }),

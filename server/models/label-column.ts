@@ -19,11 +19,13 @@ export async function findLabel(source: Source, model: OnnxModel, settings: Sett
   const free = source.fields.filter((field) => !taken.has(field) && !field.isIndex && field.shape.length <= 1);
   const { kind } = source;
   const candidates = kind === 'bare-table' && free.length > 2 ? [free[free.length - 1], free[0]] : free;
+  const fitsModel = (field: Field): boolean =>
+    holdsClasses(field, settings.classes?.map(String) ?? model.classes, model);
   const clues: ((field: Field) => boolean)[] = [
     () => true,
     ({ name }) => (kind === 'archive' ? namesLabels(name) : USUAL_NAME.test(name)),
     ({ size }) => size === 1,
-    (field) => holdsClasses(field, settings.classes?.map(String) ?? model.classes, model),
+    fitsModel,
     (field) => kind === 'bare-table' && !model.width && tallyLabels(field, FEW_LABELS).size <= FEW_LABELS,
   ];
   for (const clue of clues) {
@@ -31,14 +33,16 @@ export async function findLabel(source: Source, model: OnnxModel, settings: Sett
     if (matching.length === 1) return matching[0].name;
   }
 
-  const names = quoted(candidates.map(({ name }) => name));
+  const ordered = kind === 'bare-table' ? candidates : lastFirst(candidates);
+  const ranked = [...new Set([...ordered.filter(fitsModel), ...ordered])];
+  const names = quoted(ranked.map(({ name }) => name));
   const unanswered = new InputError(
     source.file,
     candidates.length > 0 ? `It is not clear which of ${names} holds the true answers.` : 'It holds no true answers.',
     'Name their column with --label, or "label" in telltale.json; a file of labels goes in "trainLabels".',
   );
   if (candidates.length === 0) throw unanswered;
-  const options = (kind === 'bare-table' ? candidates : candidates.toReversed()).map((field) => ({
+  const options = ranked.map((field) => ({
     value: field.name,
     label: kind === 'bare-table' ? `Column ${Number(field.name) + 1}` : field.name,
     description: quoted([...tallyLabels(field, 5).keys()].slice(0, 4)),
@@ -72,9 +76,14 @@ export function labelFields(source: Source, label: string | string[]): Field[] {
     const remedy =
       source.kind === 'bare-table'
         ? 'It has no header: give the label as "first", "last" or a position counted from 0.'
-        : `Choose the label from ${quoted(fields.map((other) => other.name))}.`;
+        : `Choose the label from ${quoted(lastFirst(fields).map((other) => other.name))}.`;
     throw new InputError(source.file, `It has no column "${name}" for the true answers.`, remedy);
   });
+}
+
+/** Labels mostly come last, and a message shows only the first few names. */
+function lastFirst(fields: Field[]): Field[] {
+  return fields.toReversed();
 }
 
 function holdsClasses(field: Field, classes: string[] | undefined, { width, classNames }: OnnxModel): boolean {

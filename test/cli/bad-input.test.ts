@@ -70,8 +70,20 @@ const CASES: [name: string, files: Files, message: RegExp, args?: string[]][] = 
   [
     'an unknown label column',
     {},
-    /train\.csv: It has no column "kind".* Choose the label from "f0"/,
+    /train\.csv: It has no column "kind".* Choose the label from "label", "f5"/,
     ['--label', 'kind'],
+  ],
+  [
+    'a label that is one of several likely columns',
+    {
+      'train.csv': table
+        .replace('label', 'stage')
+        .replace(/^(.+),(\w+)$/gm, (row, _, label) =>
+          label === 'stage' ? `${row},ward,notes` : `${row},${label},seen`,
+        ),
+    },
+    /train\.csv: It is not clear which of "ward", "stage", "notes", .* Name their column with --label/,
+    ['--classes', '0,1,2'],
   ],
   ['an unknown slice column', {}, /train\.csv: It has no column "sex" to slice by\. Remove/, ['--slices', 'sex']],
   [

@@ -10,6 +10,7 @@ import { blobsCsv } from '../support/blobs';
 import { auditReport, QUICK, settingsFile, telltale } from '../support/cli';
 import { folderWith, type Files } from '../support/folder';
 import { noisyTable, overfittedMlp } from '../support/trained-mlp';
+import { RISKY_TREE } from '../support/training-code';
 
 const [members, unseen] = [1, 2].map((seed) => noisyTable(600, seed));
 const model = overfittedMlp(members);
@@ -17,6 +18,8 @@ const project = async (files: Files = {}) =>
   folderWith({ 'model.onnx': await model, 'train.csv': blobsCsv(members), 'test.csv': blobsCsv(unseen), ...files });
 const protect = (cwd: string, args: string[], file = 'model.onnx') =>
   telltale(cwd, ['protect', file, ...QUICK, ...args]);
+const reportOn = (cwd: string, side: string) =>
+  Report.parse(JSON.parse(readFileSync(join(cwd, 'out', side, 'report.json'), 'utf8')));
 const SUPPRESS = ['--method', 'suppress', '--suppression-epochs', '10'];
 
 async function claiming(value: string): Promise<Files> {
@@ -39,14 +42,20 @@ test('a protected checkpoint goes beside the original, takes its settings, and r
   assert.equal(data.preprocessing.detected, false);
 });
 
+test("the original's script is not blamed for weights that DP-SGD trained", async () => {
+  const cwd = await project({ 'train.py': RISKY_TREE, ...settingsFile({ script: 'train.py' }) });
+  const { status, stderr } = protect(cwd, ['--method', 'dp-sgd', '--out', 'out']);
+  assert.equal(status, 0, stderr);
+  const [before, after] = ['before', 'after'].map((side) => reportOn(cwd, side).lint?.findings.length);
+  assert.deepEqual([before, after], [1, undefined]);
+});
+
 test('unlearning trains on every retained record, and the forgotten ones are members only before', async () => {
   const cwd = await project();
   const unlearn = ['--method', 'unlearn', '--unlearning', 'ascent', '--forget-rows', '1-40'];
   const { status, stderr } = protect(cwd, [...unlearn, '--max-records', '300', '--out', 'out']);
   assert.equal(status, 0, stderr);
-  const [before, after] = ['before', 'after'].map((side) =>
-    Report.parse(JSON.parse(readFileSync(join(cwd, 'out', side, 'report.json'), 'utf8'))),
-  );
+  const [before, after] = ['before', 'after'].map((side) => reportOn(cwd, side));
   assert.deepEqual([before.settings.forgetRows, after.settings.forgetRows.length], [undefined, 40]);
   const facts = Object.fromEntries(after.protection.facts.map(({ label, value }) => [label, value]));
   assert.match(facts['Trained on'], /^560 records/);

@@ -58,9 +58,12 @@ test('a weaker second audit that finds more still reads as riskier', () => {
 });
 
 test('neither an inconclusive verdict nor another audit of the same model is a gain', () => {
-  const doubt = compare(LEAKY, { ...SAFE, edit: ({ verdict }) => (verdict.risk = 'inconclusive') }).comparison;
+  const doubt = compare(LEAKY, {
+    ...SAFE,
+    edit: ({ verdict }) => Object.assign(verdict, { risk: 'inconclusive', reasons: ['Too few records.'] }),
+  }).comparison;
   assert.deepEqual([doubt.change, doubt.attacks[0].change], ['unclear', 'unclear']);
-  assert.match(doubt.headline, /no improvement/);
+  assert.match(doubt.headline, /no improvement on high risk\. Too few records\./);
   const again = compare(LEAKY, { ...SAFE, edit: ({ model }) => (model.files[0].sha256 = 'model-1') }).comparison;
   assert.equal(again.change, 'unclear');
   assert.match(again.headline, /same model/);

@@ -36,7 +36,10 @@ export function judge(grounds: Grounds): { change: Change; headline: string } {
     return unclear(
       was === 'inconclusive'
         ? 'Both audits are inconclusive, so nothing can be said of which model is safer.'
-        : `The second audit is inconclusive, which is no improvement on ${was} risk.`,
+        : [
+            `The second audit is inconclusive, so it proves no improvement on ${was} risk.`,
+            ...after.verdict.reasons.slice(0, 1),
+          ].join(' '),
     );
   if (was === 'inconclusive')
     return unclear(`The risk is now ${is}, but the first audit was inconclusive, so no change can be measured.`);

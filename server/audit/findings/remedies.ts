@@ -15,7 +15,8 @@ export function remediesFor({ verdict, attacks, policy, checks }: Report): Remed
     },
     leaks && {
       method: 'dp-sgd',
-      reason: 'It limits what any one record can change, and is the only remedy with a guarantee. It costs accuracy.',
+      reason:
+        'Differential privacy limits what any one record can change, and is the only remedy with a guarantee. It costs accuracy.',
     },
     leaks &&
       isNarrow &&

@@ -44,7 +44,7 @@ export function unmeasuredSlices(groupings: Grouping[], members: number): string
   return groupings.flatMap((grouping) => {
     const [large, present] = [new Set(largeGroups(grouping, members)), new Set(grouping.groups)];
     const names = grouping.names.filter((_, group) => present.has(group) && !large.has(group));
-    const why = `fewer than ${FEWEST_RECORDS} records from one of the sets`;
-    return names.length > 0 ? [`${grouping.by}: not checked apart, having ${why}: ${quoted(names)}.`] : [];
+    const why = `fewer than ${FEWEST_RECORDS} training or held-out records`;
+    return names.length > 0 ? [`Groups with ${why} get no result of their own: ${grouping.by} ${quoted(names)}.`] : [];
   });
 }

@@ -10,7 +10,7 @@ import { balancedAccuracy } from './fit';
 
 export const FEED_EXACTLY =
   'Save all the training records exactly as the model received them, in the same column order.';
-export const CONFIRM_FEED = `${FEED_EXACTLY} If they already are, set "trainAccuracy" in telltale.json to the figure that training reported.`;
+export const CONFIRM_FEED = `Check which column is the label. ${FEED_EXACTLY} If they already are, set "trainAccuracy" in telltale.json to the figure that training reported.`;
 
 const MOST_UNKNOWN_WORDS = 0.05;
 
