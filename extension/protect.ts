@@ -20,12 +20,12 @@ const METHODS: { method: ProtectionMethod; description: string; detail: string }
   {
     method: 'dp-sgd',
     description: 'DP-SGD',
-    detail: 'Starts afresh and limits what any one record can change. The only method with a guarantee.',
+    detail: 'The only method with a guarantee. It trains new weights.',
   },
   {
     method: 'suppress',
     description: 'suppression',
-    detail: "Prunes the weights and keeps most of the accuracy. No guarantee, and often little effect.",
+    detail: 'Keeps most of the accuracy. No guarantee, and often little effect.',
   },
   {
     method: 'unlearn',

@@ -23,7 +23,10 @@ export async function choosePair(catalog: Catalog, first: unknown, second: unkno
   const selection = Array.isArray(second) && second.length > 1 ? second : undefined;
   const targets = (selection ?? [first, second]).flatMap((argument) => parseTarget(argument) ?? []);
   if (targets.length > 2) {
-    showInformation('Select two reports to compare them.', commandButton('Compare by Epoch', 'telltale.compareEpochs', first, second));
+    showInformation(
+      'Select two reports to compare them.',
+      commandButton('Compare by Epoch', 'telltale.compareEpochs', first, second),
+    );
     return undefined;
   }
   const folders: string[] = [];
@@ -38,10 +41,16 @@ export async function choosePair(catalog: Catalog, first: unknown, second: unkno
   while (folders.length < 2) {
     const others = reports.filter(({ folder }) => !folders.includes(folder));
     if (others.length + folders.length < 2) {
-      showInformation('A comparison needs two reports. Audit another checkpoint first.', commandButton('Audit…', 'telltale.audit'));
+      showInformation(
+        'A comparison needs two reports. Audit another checkpoint first.',
+        commandButton('Audit…', 'telltale.audit'),
+      );
       return undefined;
     }
-    const picked = await pickReport(others, folders.length === 0 ? 'Compare which report?' : 'Compare it with which report?');
+    const picked = await pickReport(
+      others,
+      folders.length === 0 ? 'Compare which report?' : 'Compare it with which report?',
+    );
     if (!picked) return undefined;
     folders.push(picked);
   }
@@ -52,7 +61,10 @@ export async function choosePair(catalog: Catalog, first: unknown, second: unkno
 async function folderOf(catalog: Catalog, { checkpoint, folder }: Target): Promise<string | undefined> {
   const found = folder ?? (await catalog.reportsOn(checkpoint)).at(0)?.folder;
   if (!found)
-    showInformation(`Audit ${basename(checkpoint)} first: it has no report to compare.`, commandButton('Audit', 'telltale.audit', checkpoint));
+    showInformation(
+      `Audit ${basename(checkpoint)} first: it has no report to compare.`,
+      commandButton('Audit', 'telltale.audit', checkpoint),
+    );
   return found;
 }
 
@@ -60,8 +72,15 @@ async function pickReport(reports: ReadableReport[], title: string): Promise<str
   const items = reports.map(({ checkpoint, verdict, time, folder }) => ({
     label: withoutIcons(basename(checkpoint)),
     description: withoutIcons(folderLabel(checkpoint)),
-    detail: `${RISK_TITLES[verdict.risk]} · ${new Date(time).toLocaleString(vscode.env.language)}`,
+    detail: `${RISK_TITLES[verdict.risk]} · ${new Date(time).toLocaleString(vscode.env.language, { dateStyle: 'medium', timeStyle: 'medium' })}`,
     folder,
   }));
-  return (await vscode.window.showQuickPick(items, { title, matchOnDescription: true, matchOnDetail: true }))?.folder;
+  return (
+    await vscode.window.showQuickPick(items, {
+      title,
+      matchOnDescription: true,
+      matchOnDetail: true,
+      ignoreFocusOut: true,
+    })
+  )?.folder;
 }

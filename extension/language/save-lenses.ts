@@ -7,6 +7,7 @@ import type { Audits } from '../jobs/audits';
 import { withoutIcons } from '../notifications';
 import { normalPath } from '../paths';
 import type { Catalog } from '../reports/catalog';
+import { isNamedLikeData } from '../reports/discovery';
 import { AUDITING, standingOf, type Standing } from '../reports/standing';
 
 /** For a line that may save any of many checkpoints. The rest are in the side panel. */
@@ -88,6 +89,7 @@ export class SaveLenses implements vscode.CodeLensProvider, vscode.Disposable {
     const latest = (await this.catalog.reportsOn(checkpoint)).at(0);
     const exists = existsSync(checkpoint);
     if (latest) return [open(await standingOf(latest)), ...(exists ? [audit('Audit again')] : [])];
+    if (isNamedLikeData(checkpoint)) return [];
     if (exists) return [audit(withIcon('shield', `Audit ${name}`))];
     return [note(`Run this code, then audit ${name} here`, `${checkpoint} does not exist yet.`)];
   }

@@ -9,11 +9,15 @@ import { projectOf } from './store';
 const NOT_A_MODEL =
   /^(?:(?:[xy]|proba|indices)_.*|train|test|val|.*(?:data|dataset|labels|scaler|encoder|vocab|tokenizer|optimizer|scheduler))\.(?!onnx$)\w+$/i;
 
+export function isNamedLikeData(path: string): boolean {
+  return NOT_A_MODEL.test(basename(path));
+}
+
 export async function findCheckpoints(): Promise<string[]> {
   const names = [...['onnx', ...PYTHON_CHECKPOINTS].map((extension) => `*.${inAnyCase(extension)}`), ...DESCRIPTIONS];
   const pattern = `{${names.map((name) => `**/${name}`).join()}}`;
   const files = await findOwnFiles(pattern);
-  const paths = files.map((file) => file.fsPath).filter((path) => !NOT_A_MODEL.test(basename(path)));
+  const paths = files.map((file) => file.fsPath).filter((path) => !isNamedLikeData(path));
   // A SACRO-ML target folder is one model, however many pickles it holds.
   const targets = new Set(paths.filter(isTargetFile).map(dirname));
   return paths.filter((path) => isTargetFile(path) || !targets.has(dirname(path)) || /\.onnx$/i.test(path));

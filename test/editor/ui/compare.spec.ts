@@ -42,6 +42,13 @@ describe('Comparing', () => {
     await workbench.runCommand('View: Close All Editors');
   });
 
+  it('compares a row with a report that is picked from a list', async () => {
+    await workbench.rightClick(await workbench.sidePanelRow('epoch_10.onnx, High risk'), 'Compare With…');
+    await workbench.pick('epoch_2.onnx');
+    await waitForChange('riskier');
+    await workbench.runCommand('View: Close All Editors');
+  });
+
   it('sets two selected rows side by side, the older report first, and swaps them', async () => {
     await (await workbench.sidePanelRow('epoch_2.onnx, Low risk')).click({ modifiers: ['ControlOrMeta'] });
     const leaky = await workbench.sidePanelRow('epoch_10.onnx, High risk');

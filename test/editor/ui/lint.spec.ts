@@ -6,7 +6,7 @@ import { QUICK } from '../support/project';
 import { useWorkbench } from '../support/workbench';
 import { languageServers } from '../support/workers';
 
-const SCRIPT = `${RISKY_TREE}model.fit(x, y)\n\nimport onnx\nonnx.save(convert(model), "model.onnx")\n`;
+const SCRIPT = `${RISKY_TREE}model.fit(x, y)\n\nimport joblib, onnx\njoblib.dump(model, "scaler.joblib")\nonnx.save(convert(model), "model.onnx")\n`;
 const NOTEBOOK = notebookOf(
   `%matplotlib inline\n${TREE_IMPORT}LEAF = 1`,
   'DecisionTreeClassifier(min_samples_leaf=LEAF)',
@@ -66,6 +66,7 @@ describe('Linting training code', () => {
   it('offers the audit once the checkpoint is saved, then shows its verdict', async () => {
     const { code, project, report } = workbench;
     await code.lens('Run this code, then audit model.onnx here').waitFor();
+    assert.equal(await code.lens('scaler.joblib').count(), 0);
     renameSync(project.path('unsaved'), project.path('model.onnx'));
     await code.lens('Audit model.onnx').and(workbench.page.locator('a')).click();
     assert.equal(await report.finalRisk(), project.reports()[0].verdict.risk);
