@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { existsSync } from 'node:fs';
+import { copyFileSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { assertClose, auditReport, refusal, safeProject } from '../support/cli';
@@ -23,8 +23,12 @@ test('a convolutional model gives the same results on WebGPU as on the CPU', nee
 });
 
 test('auto passes over a GPU that is slower, and remembers that', needsAdapter, () => {
-  const folder = safeProject();
-  const [first, second] = [1, 2].map(() => auditReport(folder, LOSS, 'model.onnx', onSoftware));
+  // Convolutions are a hundred times slower on the software adapter, so load cannot turn the order round.
+  const folder = folderWith();
+  for (const name of ['model.onnx', 'train.npz', 'test.npz'])
+    copyFileSync(join(EXAMPLES, 'fashion', name), join(folder, name));
+  const args = [...LOSS, '--max-records', '32', '--preprocessing', 'divide-255'];
+  const [first, second] = [1, 2].map(() => auditReport(folder, args, 'model.onnx', onSoftware));
   assert.equal(first.device, 'cpu');
   assert.match(first.deviceNotes.join(' '), /WebGPU matched the CPU's outputs and was [\d.]+ times slower/);
   assert.doesNotMatch(first.deviceNotes.join(' '), /remembered/);

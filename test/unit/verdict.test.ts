@@ -44,6 +44,24 @@ test('the risk follows the size of the leak', () => {
   );
 });
 
+test('an attack that singles out far more than the leading one is named too', () => {
+  const broad = {
+    id: 'a',
+    title: 'Broad',
+    scores: scoresOf(5000, 2, new Random(1)).map((score) => Math.min(score, 2)),
+  };
+  const sharp = { id: 'b', title: 'Sharp', scores: scoresOf(5000, 0, new Random(2)).fill(9, 0, 400) };
+  const reasonsWith = (...attacks: (typeof broad)[]) => {
+    const outcome: Outcome = { check: lossCheck, status: 'done', seconds: 0, output: { attacks } };
+    return verdictFor(5000, 0, { attacks: measureAttacks([outcome], 5000, DEFAULT_POLICY) }).reasons.join(' ');
+  };
+  assert.match(
+    reasonsWith(broad, sharp),
+    /strongest attack, “Broad”.*Another attack, “Sharp”, singles out 4\d\d of 5,000/,
+  );
+  assert.doesNotMatch(reasonsWith(sharp), /Another attack/);
+});
+
 test('whatever is unfinished or in doubt rules out low, but hides no leak', () => {
   for (const changes of [
     { provisional: true },

@@ -1,10 +1,9 @@
 import { rulesOutHigh } from '../../protocol/policy';
 import type { Risk, SetupResult, Strength } from '../../protocol/report';
-import { isStructural } from '../../protocol/structure';
 import { count, percent, plural, type Noun } from '../../protocol/wording';
-import { flaggedChecks, unassessed, type Cause, type Grounds } from './grounds';
+import { flaggedChecks, nounIn, unassessed, type Cause, type Grounds } from './grounds';
+import { BY_LOSS } from './groupings';
 import { countsAtLowFpr } from './measure';
-import { memorises } from './performance';
 import { LOW_FPR, strongestFirst } from './strength';
 
 const HEADLINES: Record<Risk, string> = {
@@ -20,14 +19,11 @@ const OWN_HEADLINES: Partial<Record<Cause, string>> = {
   pending: 'The quick attacks proved no leak. Stronger ones are still running.',
 };
 
-export const GUARD_CHECKPOINT = 'Guard the checkpoint as you would the training data itself.';
-
 export function headlineFor(risk: Risk, cause: Cause): string {
   return OWN_HEADLINES[cause] ?? HEADLINES[risk];
 }
 
-/** About what it takes to show that fewer than 5% of the records are singled out. */
-const ENOUGH_RECORDS = 1000;
+const SHARPER = 1.5;
 
 export function reasonsFor(cause: Cause, grounds: Grounds): string[] {
   const { setup, checks, attacks } = grounds;
@@ -101,73 +97,6 @@ function caveatsOf({ setup, trainFile, feeding, unchecked, performance, voice }:
   ];
 }
 
-function nounIn({ voice }: Grounds): Noun {
-  return voice?.noun ?? 'record';
-}
-
-export function adviceFor(cause: Cause, grounds: Grounds): string[] {
-  const { setup, performance, attacks, voice } = grounds;
-  const noun = nounIn(grounds);
-  const cures = [...new Set(flaggedChecks(grounds).flatMap(({ finding }) => finding.remedy ?? []))];
-  const remedies = (status: SetupResult['status']): string[] =>
-    setup.flatMap((result) => (result.status === status && result.remedy ? [result.remedy] : []));
-  switch (cause) {
-    case 'setup':
-      return remedies('failed');
-    case 'recovered':
-      return [GUARD_CHECKPOINT, ...cures];
-    case 'flagged':
-      return [
-        ...(flaggedChecks(grounds).every(isStructural) ? [] : [GUARD_CHECKPOINT]),
-        ...cures,
-        ...remedies('doubtful'),
-      ];
-    case 'unassessed':
-      return ['Give the audit what those checks lack, or have an output checker judge those points by hand.'];
-    case 'doubt':
-      return remedies('doubtful');
-    case 'pending':
-      return [];
-    case 'failed-check':
-      return ['Audit again. If the check fails again, report it with its message.'];
-    case 'out-of-time':
-      return ['Raise "budget" in telltale.json, or --budget, and audit again.'];
-    case 'no-attack':
-      return [
-        ...remedies('doubtful'),
-        voice?.toAttack ?? 'Run at least one attack that suits this model, such as membership.loss.',
-      ];
-    case 'too-few': {
-      const { members, nonMembers } = attacks[0].result;
-      const scarce = nonMembers <= members ? 'held-out' : 'training';
-      return [
-        Math.min(members, nonMembers) < ENOUGH_RECORDS
-          ? `Audit with more ${scarce} ${noun}s: about ${count(ENOUGH_RECORDS)} of each kind usually settle it.`
-          : `Audit with more ${noun}s of both kinds: the result lies too close to the limit for these to settle it.`,
-        'If there are no more, treat the model as though it leaked.',
-      ];
-    }
-    case 'clean':
-      return [
-        'Keep this report with the release, and audit again whenever the model is retrained.',
-        'Where a leak would do serious harm, train with differential privacy: only that gives a guarantee.',
-      ];
-    case 'leak': {
-      return [
-        'For now, guard the checkpoint as you would the training data itself.',
-        ...(voice?.cures ?? [
-          performance && memorises(performance)
-            ? 'Retrain so that it memorises less: use more data, a simpler model, fewer epochs or stronger regularisation. Then audit again.'
-            : 'Look at the groups and records that the report shows as most exposed. Remove or generalise rare records, retrain, and audit again.',
-        ]),
-        ...cures,
-        'For a guarantee, train with differential privacy (DP-SGD).',
-        ...remedies('doubtful'),
-      ];
-    }
-  }
-}
-
 /** A check's suspicion is listed among the set-up's results, under the check's own id. */
 function subjectOfDoubt({ setup, checks }: Grounds): string {
   const isSuspicion = ({ id }: SetupResult): boolean => checks.some((check) => id === `setup.${check.id}`);
@@ -189,6 +118,7 @@ function leakReasons(grounds: Grounds): string[] {
       ...(isSharp
         ? [singlingOut(grounds), separation]
         : [separation, singlingOut(grounds, 'Held to near certainty, it')]),
+      sharperAttack(grounds),
     );
   }
   if (slice && slice.level !== 'none') {
@@ -201,7 +131,7 @@ function leakReasons(grounds: Grounds): string[] {
       found && found.low > policy.medium.tprAt1PctFpr
         ? `singles out ${percent(found.value)} of the training ${noun}s while wrongly accusing 1% of the others.`
         : picks(slice, noun);
-    reasons.push(`${lead}: ${slice.by} “${slice.name}”. There an attack ${how}`);
+    reasons.push(`${lead}: ${groupInWords(slice, noun)}. There an attack ${how}`);
   }
   const { trainAccuracy = null, testAccuracy = null } = performance ?? {};
   if (trainAccuracy !== null && testAccuracy !== null && trainAccuracy - testAccuracy > 0.02) {
@@ -218,6 +148,22 @@ function leakReasons(grounds: Grounds): string[] {
     reasons.push(`The risk may be higher than this: ${roomForHigh(grounds)}`);
   }
   return reasons.filter(Boolean);
+}
+
+/** The attack that leads by its overall separation may not be the one that singles out most. */
+function sharperAttack(grounds: Grounds): string {
+  const found = ({ result }: Grounds['attacks'][number]): number => result.tprAt1PctFpr?.value ?? 0;
+  const proved = grounds.attacks.filter(({ result }) => (result.tprAt1PctFpr?.low ?? 0) > LOW_FPR);
+  const [sharpest] = proved.toSorted((a, b) => found(b) - found(a));
+  if (!sharpest || found(sharpest) < SHARPER * found(grounds.attacks[0])) return '';
+  return singlingOut({ ...grounds, attacks: [sharpest] }, `Another attack, “${sharpest.title}”,`);
+}
+
+function groupInWords({ by, name }: Grounds['slices'][number], noun: Noun): string {
+  const place = by === BY_LOSS && /\d+/.exec(name)?.[0];
+  return place
+    ? `number ${place} of 10 when the ${noun}s are sorted by the model's error, smallest first`
+    : `${by} “${name}”`;
 }
 
 function picks({ auc }: Strength, noun: Noun): string {

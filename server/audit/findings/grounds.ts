@@ -60,3 +60,7 @@ export function flaggedChecks({ checks }: Grounds): (CheckResult & { finding: Ch
 export function unassessed({ checks }: Grounds): CheckResult[] {
   return checks.filter((check) => isStructural(check) && check.status === 'skipped');
 }
+
+export function nounIn({ voice }: Grounds): Noun {
+  return voice?.noun ?? 'record';
+}

@@ -17,6 +17,7 @@ export interface Grouping {
   byOutput?: boolean;
 }
 
+export const BY_LOSS = 'Loss decile';
 /** A numeric column with more values than this is cut into quarters. */
 const MOST_NUMERIC_GROUPS = 12;
 
@@ -25,7 +26,7 @@ export function groupingsOf(target: Target, columns: string[]): Grouping[] {
   const tenth = (at: number): string =>
     `Tenth ${at + 1}${at === 0 ? ' (smallest errors)' : at === 9 ? ' (largest errors)' : ''}`;
   const byLoss: Grouping = {
-    by: 'Loss decile',
+    by: BY_LOSS,
     byOutput: true,
     names: Array.from({ length: 10 }, (_, at) => tenth(at)),
     groups: quantileGroups(

@@ -1,6 +1,7 @@
 import { rulesOutHigh } from '../../protocol/policy';
 import type { Risk, Strength, Verdict } from '../../protocol/report';
-import { adviceFor, headlineFor, reasonsFor } from './explanation';
+import { adviceFor } from './advice';
+import { headlineFor, reasonsFor } from './explanation';
 import { flaggedChecks, unassessed, type Cause, type Grounds } from './grounds';
 
 export function verdictOf(all: Grounds): Verdict {
