@@ -54,6 +54,7 @@ describe('Data whose names say nothing', () => {
       await page.keyboard.press('Control+Space');
       await suggestions.getByText('budget', { exact: true }).waitFor({ timeout: 3000 });
     });
+    await page.keyboard.type('devi');
     await suggestions.getByText('device', { exact: true }).click();
     await suggestions.getByText('"coreml"').waitFor();
     await page.keyboard.press('Escape');
