@@ -1,6 +1,7 @@
 import { homedir } from 'node:os';
-import { basename, dirname, isAbsolute, relative, resolve, sep, win32 } from 'node:path';
+import { basename, dirname, resolve, sep, win32 } from 'node:path';
 import * as vscode from 'vscode';
+import { isInside } from '../server/protocol/inside';
 
 /** Expands a leading `~`. */
 export function withHome(path: string): string {
@@ -10,12 +11,6 @@ export function withHome(path: string): string {
 /** Spells a path as VS Code does (on Windows, with a small drive letter), so that paths compare as strings. */
 export function normalPath(path: string): string {
   return vscode.Uri.file(resolve(path)).fsPath;
-}
-
-/** A folder counts as containing itself. */
-export function contains(folder: string, path: string): boolean {
-  const route = relative(folder, path);
-  return route.split(sep)[0] !== '..' && !isAbsolute(route);
 }
 
 export function workspaceFolderOf(path: string): string | undefined {
@@ -31,7 +26,7 @@ export function searchBoundary(checkpoint: string): string {
 export function resolveReportPath(project: string, path: string): string | undefined {
   if (win32.isAbsolute(path)) return undefined;
   const resolved = normalPath(resolve(project, path));
-  return contains(project, resolved) || workspaceFolderOf(resolved) ? resolved : undefined;
+  return isInside(project, resolved) || workspaceFolderOf(resolved) ? resolved : undefined;
 }
 
 /** Tells apart files of the same name; empty at the top of the only workspace folder. */

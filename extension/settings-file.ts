@@ -2,8 +2,9 @@ import { existsSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { basename, dirname, join, relative, sep } from 'node:path';
 import * as vscode from 'vscode';
+import { isInside } from '../server/protocol/inside';
 import { SETTINGS_FILE, type SettingsFile } from '../server/protocol/settings';
-import { contains, searchBoundary } from './paths';
+import { searchBoundary } from './paths';
 
 /** Opens the telltale.json that governs a checkpoint, starting one if there is none. */
 export async function openSettingsFile(checkpoint: string): Promise<void> {
@@ -25,7 +26,7 @@ function nearestSettingsFile(checkpoint: string): string | undefined {
   for (let folder = dirname(checkpoint); ; folder = dirname(folder)) {
     const path = join(folder, SETTINGS_FILE);
     if (existsSync(path)) return path;
-    if (contains(folder, boundary)) return undefined;
+    if (isInside(folder, boundary)) return undefined;
   }
 }
 

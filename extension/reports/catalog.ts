@@ -1,8 +1,9 @@
 import { rm } from 'node:fs/promises';
 import * as vscode from 'vscode';
 import { messageOf } from '../../server/protocol/errors';
+import { isInside } from '../../server/protocol/inside';
 import type { Audits } from '../jobs/audits';
-import { contains, normalPath, resolveReportPath, workspaceFolderOf } from '../paths';
+import { normalPath, resolveReportPath, workspaceFolderOf } from '../paths';
 import { findCheckpoints, findProjects } from './discovery';
 import { listReports, type StoredReport } from './store';
 import { CatalogWatcher } from './watcher';
@@ -100,7 +101,7 @@ export class Catalog implements vscode.Disposable {
 
 /** A report too damaged to name its checkpoint may be the latest on any of its project's, so it counts for them all. */
 function mayConcern(report: StoredReport, checkpoint: string): boolean {
-  return report.checkpoint ? report.checkpoint === checkpoint : contains(report.project, checkpoint);
+  return report.checkpoint ? report.checkpoint === checkpoint : isInside(report.project, checkpoint);
 }
 
 function pathsBehind(report: StoredReport): string[] {

@@ -2,8 +2,8 @@ import { stat } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import * as vscode from 'vscode';
 import { isCheckpoint } from '../../server/protocol/checkpoints';
+import { isInside } from '../../server/protocol/inside';
 import { REPORTS_FOLDER, STORE_FOLDER } from '../../server/protocol/report';
-import { contains } from '../paths';
 import { isForeign } from './own-files';
 
 /** Saving a checkpoint makes a burst of events. */
@@ -57,7 +57,7 @@ export class CatalogWatcher implements vscode.Disposable {
     return (
       isCheckpoint(path) ||
       path.includes(`${sep}${STORE_FOLDER}${sep}${REPORTS_FOLDER}`) ||
-      this.paths.some((tracked) => contains(path, tracked))
+      this.paths.some((tracked) => isInside(path, tracked))
     );
   }
 

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
-import { isInside } from '../project/paths';
 import { nearestSettingsFile } from '../project/settings-file';
+import { isInside } from '../protocol/inside';
 
 /** What stands in for the editor's workspace folder. */
 export function workspaceOf(file: string): string {

@@ -3,8 +3,8 @@ import { dirname, join, win32 } from 'node:path';
 import type { AttributeProto, GraphProto, ModelProto, TensorProto } from 'onnx-buf';
 import { digestFile, type FileDigest } from '../data/files';
 import { noteLending } from '../data/versions';
-import { isInside } from '../project/paths';
 import { InputError } from '../protocol/errors';
+import { isInside } from '../protocol/inside';
 import { count } from '../protocol/wording';
 
 /** Every model passes through here before anything reads a file that it names. */

@@ -1,8 +1,8 @@
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { ClientCapabilities, Connection, Diagnostic, InitializeParams } from 'vscode-languageserver';
-import { isInside } from '../project/paths';
 import { InputError, messageOf } from '../protocol/errors';
+import { isInside } from '../protocol/inside';
 import { RULES_SETTING } from '../protocol/language';
 import { validRules } from '../protocol/rule-settings';
 import type { RuleSettings } from '../protocol/rules';

@@ -1,4 +1,4 @@
-import { isAbsolute, relative, sep } from 'node:path';
+import { relative, sep } from 'node:path';
 import { Settings } from '../protocol/settings';
 import { isPathSetting } from '../protocol/settings/paths';
 
@@ -7,11 +7,6 @@ const PATH_SETTINGS = Object.entries(Settings.shape).flatMap(([key, schema]) => 
 /** The form that paths take in telltale.json and in reports, the same on every platform. */
 export function portablePath(folder: string, path: string): string {
   return relative(folder, path).replaceAll(sep, '/');
-}
-
-export function isInside(folder: string, path: string): boolean {
-  const route = relative(folder, path);
-  return route.split(sep)[0] !== '..' && !isAbsolute(route);
 }
 
 export function withPaths(settings: Settings, convert: (path: string) => string): Settings {

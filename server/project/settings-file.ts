@@ -5,8 +5,9 @@ import { readWhole, writeAtomically } from '../data/files';
 import { withFolderLock } from '../data/folder-lock';
 import { parseJsonc } from '../data/jsonc';
 import { InputError } from '../protocol/errors';
+import { isInside } from '../protocol/inside';
 import { SETTINGS_FILE, SettingsFile, type Settings } from '../protocol/settings';
-import { isInside, portablePath, withPaths } from './paths';
+import { portablePath, withPaths } from './paths';
 
 /** The nearest telltale.json at or above a folder, looking no higher than `boundary`. */
 export function nearestSettingsFile(folder: string, boundary?: string): string | undefined {

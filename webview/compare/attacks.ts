@@ -19,11 +19,7 @@ const BADGES: Record<Change, Badge> = {
 export function attacksSection({ attacks, noun }: Comparison): Section | null {
   if (attacks.length === 0) return null;
   const figures = ['Singled out before', 'Singled out after', 'AUC before', 'AUC after'];
-  const columns = [
-    { label: 'Attack' },
-    ...figures.map((label) => ({ label, numeric: true })),
-    { label: 'Change', numeric: true },
-  ];
+  const columns = [{ label: 'Attack' }, { label: 'Change' }, ...figures.map((label) => ({ label, numeric: true }))];
   // What is still wrong must not hide below the fold.
   const ordered = attacks.toSorted((a, b) => Number(isWorrying(b)) - Number(isWorrying(a)));
   const table = element('div');
@@ -38,7 +34,7 @@ export function attacksSection({ attacks, noun }: Comparison): Section | null {
       'For AUC it gives 0.5. A change counts only when the two intervals do not meet.',
     body: element(
       'div',
-      { class: 'card', 'data-testid': 'compared-attacks' },
+      { class: 'card compared-attacks', 'data-testid': 'compared-attacks' },
       table,
       shortlist({ key: 'attacks', total: attacks.length, first: FIRST_ATTACKS, nouns: 'attacks', draw }),
     ),
@@ -54,8 +50,8 @@ function row({ title, change, before, after }: ComparedAttack): Child[] {
     [before, after].map((strength) => (strength ? cell(strength) : missingValue('not run')));
   return [
     title,
+    badge(BADGES[change]),
     ...both(({ tprAt1PctFpr }) => estimateCell(tprAt1PctFpr, 'percent')),
     ...both(({ auc }) => estimateCell(auc, 'decimal')),
-    badge(BADGES[change]),
   ];
 }

@@ -2,8 +2,8 @@ import { basename, dirname, join } from 'node:path';
 import { wordsOf } from '../../data/field';
 import { listFolder, PICTURE_NAME } from '../../data/folders';
 import { roleOf } from '../../data/roles';
-import { isInside } from '../../project/paths';
 import { isCheckpoint } from '../../protocol/checkpoints';
+import { isInside } from '../../protocol/inside';
 
 const LEVELS_UP = 3;
 const LEVELS_DOWN = 3;

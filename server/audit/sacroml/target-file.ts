@@ -2,8 +2,8 @@ import { existsSync, realpathSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { parse } from 'yaml';
 import * as z from 'zod';
-import { isInside } from '../../project/paths';
 import { InputError, messageOf } from '../../protocol/errors';
+import { isInside } from '../../protocol/inside';
 import { readText } from './text';
 
 export const TARGET_FILE = 'target.yaml';

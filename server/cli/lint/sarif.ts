@@ -7,7 +7,8 @@ import { rulePage } from '../../lint-files/rule-pages';
 import type { Place } from '../../lint-files/script';
 import type { SourceFile } from '../../lint-files/source-file';
 import type { Finding } from '../../lint/rule';
-import { isInside, portablePath } from '../../project/paths';
+import { portablePath } from '../../project/paths';
+import { isInside } from '../../protocol/inside';
 import { RULE_SEVERITIES, RuleId, type Severity } from '../../protocol/rules';
 import type { LintResults } from './results';
 
