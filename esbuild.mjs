@@ -37,6 +37,7 @@ const lateModulesApart = {
     for (const { imported, out } of LATE_MODULES) {
       bundler.onResolve({ filter: imported }, () => ({ path: `./${out}.js`, external: true }));
     }
+    bundler.onResolve({ filter: /^\.\/services$/ }, () => ({ path: './services.js', external: true }));
     bundler.onResolve({ filter: /\/pdf\/summary$/ }, () => ({ path: './pdf-summary.js', external: true }));
   },
 };
@@ -52,7 +53,14 @@ async function build(options) {
 
 /** @type {Record<string, () => Promise<unknown>>} */
 const bundles = {
-  extension: () => build({ ...forNode, plugins: [lateModulesApart], entryPoints: { extension: 'extension/main.ts' } }),
+  extension: () =>
+    build({
+      ...forNode,
+      plugins: [lateModulesApart],
+      // VS Code hands its API to what is loaded by require().
+      supported: { 'dynamic-import': false },
+      entryPoints: { extension: 'extension/main.ts', services: 'extension/services.ts' },
+    }),
   server: () =>
     build({
       ...forNode,

@@ -17,7 +17,7 @@ const [MOST_OPENING_SECONDS, MOST_MEGABYTES_SENT] = [3, 1];
 /** A longer task is felt as a stutter. */
 const LONGEST_TASK_MILLISECONDS = 100;
 const MOST_SECONDS_FOR_RECORDS = 30;
-const SCROLL_PIXELS = 120;
+const [PAGES, SCROLL_PIXELS] = [10, 120];
 
 export function benchPanel(python: string): Promise<BenchRow[]> {
   return withProject(python, 'parquet', RECORDS, { ...UNSAMPLED, references: 0 }, async (project) => {
@@ -49,7 +49,9 @@ async function pageRows(workbench: Workbench, folder: string, stored: string, re
 
   const { frame } = workbench.report;
   const tasks = {
-    'showing all listed records': await longestTask(table, () => frame.locator('[data-key="all:records"]').click()),
+    'paging through the listed records': await longestTask(table, async () => {
+      for (let page = 0; page < PAGES; page++) await frame.locator('[data-key="Next:records"]').click();
+    }),
     sorting: await longestTask(table, async () => {
       for (const heading of await table.locator('thead button').all()) await heading.click();
     }),

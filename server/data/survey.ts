@@ -61,45 +61,52 @@ function copyWithoutMinusZero(values: Float64Array, into: Float32Array): void {
   for (let at = 0; at < values.length; at++) into[at] = values[at] + 0;
 }
 
+const [SEEN, ORIGIN, SUM, SQUARES, MIN, MAX, FIELDS] = [0, 1, 2, 3, 4, 5, 6];
+
 /** Sums are taken from each value's first occurrence, which keeps them exact enough without a division for each. */
 class Moments {
-  private readonly seen: Float64Array;
-  private readonly origin: Float64Array;
-  private readonly sums: Float64Array;
-  private readonly squares: Float64Array;
-  private readonly min: Float64Array;
-  private readonly max: Float64Array;
+  /** A column's running figures lie side by side: as separate arrays, they evict each other from the cache. */
+  private readonly figures: Float64Array;
 
-  constructor(size: number) {
-    [this.seen, this.origin, this.sums, this.squares] = Array.from({ length: 4 }, () => new Float64Array(size));
-    [this.min, this.max] = [Infinity, -Infinity].map((value) => new Float64Array(size).fill(value));
+  constructor(private readonly size: number) {
+    this.figures = new Float64Array(size * FIELDS);
+    for (let own = 0; own < this.figures.length; own += FIELDS) {
+      this.figures[own + MIN] = Infinity;
+      this.figures[own + MAX] = -Infinity;
+    }
   }
 
   add(records: Float64Array): void {
-    const { seen, origin, sums, squares, min, max } = this;
-    const size = seen.length;
-    for (let column = 0; column < size; column++) {
-      let times = seen[column];
-      let first = origin[column];
+    const { figures, size } = this;
+    for (let column = 0, own = 0; column < size; column++, own += FIELDS) {
+      let times = figures[own + SEEN];
+      let first = figures[own + ORIGIN];
+      let min = figures[own + MIN];
+      let max = figures[own + MAX];
       let sum = 0;
       let square = 0;
       for (let at = column; at < records.length; at += size) {
         const value = records[at];
         if (!Number.isFinite(value)) continue;
-        if (times++ === 0) first = origin[column] = value;
+        if (times++ === 0) first = value;
         sum += value - first;
         square += (value - first) * (value - first);
-        if (value < min[column]) min[column] = value;
-        if (value > max[column]) max[column] = value;
+        if (value < min) min = value;
+        if (value > max) max = value;
       }
-      seen[column] = times;
-      sums[column] += sum;
-      squares[column] += square;
+      figures[own + SEEN] = times;
+      figures[own + ORIGIN] = first;
+      figures[own + SUM] += sum;
+      figures[own + SQUARES] += square;
+      figures[own + MIN] = min;
+      figures[own + MAX] = max;
     }
   }
 
   statistics(): ValueStatistics {
-    const { seen, origin, sums, squares, min, max } = this;
+    const [seen, origin, sums, squares, min, max] = [SEEN, ORIGIN, SUM, SQUARES, MIN, MAX].map((field) =>
+      new Float64Array(this.size).map((_, column) => this.figures[column * FIELDS + field]),
+    );
     const shifts = sums.map((sum, at) => sum / Math.max(1, seen[at]));
     const variance = squares.map((square, at) => Math.max(0, square / Math.max(1, seen[at]) - shifts[at] ** 2));
     return { mean: shifts.map((shift, at) => origin[at] + shift), variance, min, max };
@@ -107,5 +114,10 @@ class Moments {
 }
 
 export function rangeOf({ min, max }: ValueStatistics): [min: number, max: number] {
-  return [min.reduce((a, b) => Math.min(a, b), Infinity), max.reduce((a, b) => Math.max(a, b), -Infinity)];
+  let [least, most] = [Infinity, -Infinity];
+  for (let at = 0; at < min.length; at++) {
+    if (min[at] < least) least = min[at];
+    if (max[at] > most) most = max[at];
+  }
+  return [least, most];
 }

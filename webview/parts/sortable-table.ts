@@ -32,6 +32,7 @@ export class SortableTable<Row> {
   private readonly drawnRows = new Map<Row, HTMLElement>();
   private order: SortOrder;
   private shown = 0;
+  private from = 0;
 
   constructor(private readonly options: SortableTableOptions<Row>) {
     this.order = options.order;
@@ -40,12 +41,12 @@ export class SortableTable<Row> {
     this.table = element('table', { class: 'sortable', 'aria-label': options.label }, head, this.body);
   }
 
-  /** Sorts every row, then draws the first `shown`. */
-  show(shown: number): void {
-    this.shown = shown;
+  /** Sorts every row, then draws `shown` of them. */
+  show(shown: number, from = 0): void {
+    [this.shown, this.from] = [shown, from];
     for (const [id, heading] of this.headings)
       heading.ariaSort = id === this.order.column ? this.order.direction : null;
-    const rows = this.sortedRows().slice(0, shown);
+    const rows = this.sortedRows().slice(from, from + shown);
     setChildren(
       this.body,
       rows.map((row) => this.drawRow(row)),
@@ -68,7 +69,7 @@ export class SortableTable<Row> {
     const reversed = this.order.direction === 'ascending' ? 'descending' : 'ascending';
     this.order = { column: id, direction: id === this.order.column ? reversed : firstDirection };
     this.options.onSort(this.order);
-    this.show(this.shown);
+    this.show(this.shown, this.from);
   }
 
   private drawHeading(column: SortableColumn<Row>): HTMLElement {

@@ -5,6 +5,7 @@ import { element } from '../dom';
 import { editor } from '../editor';
 import { banner } from '../parts/banner';
 import { facts, type Fact } from '../parts/facts';
+import { pager } from '../parts/pager';
 import type { Section } from '../parts/section';
 import { shortlist } from '../parts/shortlist';
 import { SortableTable } from '../parts/sortable-table';
@@ -17,6 +18,8 @@ import { inconclusiveWarning } from './setup';
 
 const TITLE = 'The most exposed records';
 const FIRST_RECORDS = 10;
+/** Laying out more at once makes the page stutter. */
+const MOST_CELLS = 1000;
 const MOST_EXPOSED_FIRST: SortOrder = { column: 'exposure', direction: 'descending' };
 
 const COLUMN_MEANINGS: Fact[] = [
@@ -71,18 +74,15 @@ function recordsCard(report: Report, exposed: ExposedRecords, detail: RecordDeta
   });
   records.table.dataset.testid = 'records';
   records.table.addEventListener('click', chooseClickedRow);
+  const list = { key: 'records', total: exposed.records.length, draw: records.show.bind(records) };
   return element(
     'div',
     { class: 'card' },
     scroller(TITLE, records.table),
     selection?.bar,
-    shortlist({
-      key: 'records',
-      total: exposed.records.length,
-      first: FIRST_RECORDS,
-      nouns: 'records',
-      draw: (shown) => records.show(shown),
-    }),
+    exposed.records.length * columns.length > MOST_CELLS
+      ? pager({ ...list, size: FIRST_RECORDS })
+      : shortlist({ ...list, first: FIRST_RECORDS, nouns: 'records' }),
     element('div', { class: 'card-foot' }, facts(COLUMN_MEANINGS, 'glossary')),
   );
 }

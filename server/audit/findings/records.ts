@@ -78,6 +78,7 @@ export function describer(target: Target, { scores }: Attack): (record: number) 
       testColumns.find((column) => column.name === name) ??
       (testColumns.length === columns.length ? testColumns[at] : undefined),
   );
+  const range = rangeOf(statistics);
 
   return (record) => {
     const [set, row, own] =
@@ -89,7 +90,7 @@ export function describer(target: Target, { scores }: Attack): (record: number) 
       loss: loss[record],
       exposure: countBelow(heldOut, scores[record]) / heldOut.length,
       riskScore: risks[record],
-      picture: image && pictureOf(storedValues(set.slots, [row], preprocessing.chosen), image, rangeOf(statistics)),
+      picture: image && pictureOf(storedValues(set.slots, [row], preprocessing.chosen), image, range),
       cells: columns.length > 0 ? own.map((column) => column?.cell(row) ?? '') : undefined,
     };
   };

@@ -42,9 +42,13 @@ export function sketchOf({ train, test, statistics }: Target, random: Random): S
       const stored = readNumbers(features.numeric, batch);
       batch.forEach((row, record) => {
         const start = (offset + first + record) * columns;
-        for (let at = 0; at < size; at++) {
-          values[start + Math.floor(at / pooled)] += (stored[record * size + at] - statistics.mean[at]) * weights[at];
-        }
+        pool(
+          stored.subarray(record * size, (record + 1) * size),
+          statistics.mean,
+          weights,
+          pooled,
+          values.subarray(start),
+        );
         features.text.forEach((field, which) => {
           const cell = field.text(row);
           // A random number for each word: numbering them as they come would itself tell the sets apart.
@@ -56,4 +60,20 @@ export function sketchOf({ train, test, statistics }: Target, random: Random): S
   }
   const records = Uint32Array.from([...inside, ...outside.map((at) => at + train.rows.length)]);
   return { matrix: { rows, columns, values }, members: inside.length, records };
+}
+
+/** Sums each run of `pooled` standardised values into one column. */
+function pool(
+  record: Float64Array,
+  means: Float64Array,
+  weights: Float64Array,
+  pooled: number,
+  into: Float32Array,
+): void {
+  for (let at = 0, column = 0; at < record.length; column++) {
+    let sum = 0;
+    for (const end = Math.min(at + pooled, record.length); at < end; at++)
+      sum += (record[at] - means[at]) * weights[at];
+    into[column] = sum;
+  }
 }
