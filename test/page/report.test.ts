@@ -118,6 +118,19 @@ test('records sort from the keyboard, by value, with missing values last either 
   assert.deepEqual(await recordRows(page), [2, 10, 11, 12, 7, 13, 14, 9, 1, 5, 6, 4, 3, 8]);
 });
 
+test('a large table of records comes in pages, and sorting returns to the first', async () => {
+  const content = leakingContent();
+  const records = Array.from({ length: 195 }, (_, at) => ({ ...content.exposed.records[0], row: at + 1 }));
+  const page = await openExport({ ...content, exposed: { ...content.exposed, records } });
+  await page.getByRole('button', { name: 'Next', exact: true }).click();
+  assert.deepEqual(await recordRows(page), [11, 12, 13, 14, 15, 16, 17, 18, 19, 20]);
+  await page.getByRole('button', { name: 'Row', exact: true }).click();
+  assert.equal((await recordRows(page))[0], 1);
+  await page.getByRole('button', { name: 'Previous' }).click();
+  assert.deepEqual(await recordRows(page), [191, 192, 193, 194, 195]);
+  assert.ok(await page.getByText('191 to 195 of 195').isVisible());
+});
+
 test('grey and colour records are drawn pixel for pixel', async () => {
   const page = await openExport({ ...leakingContent(), exposed: pictureRecords() });
   const drawn = await page

@@ -9,8 +9,8 @@ interface PagerOptions {
   draw(shown: number, from: number): void;
 }
 
-/** Shows a long list a page at a time, and returns its controls. Past either end it goes round. */
-export function pager({ key, total, size, draw }: PagerOptions): HTMLElement {
+/** Shows a long list a page at a time. Past either end it goes round. */
+export function pager({ key, total, size, draw }: PagerOptions): { controls: HTMLElement; rewind(): void } {
   const pages = Math.ceil(total / size);
   const tally = element('small', { 'aria-live': 'polite' });
   let page = 0;
@@ -26,5 +26,6 @@ export function pager({ key, total, size, draw }: PagerOptions): HTMLElement {
     return made;
   };
   turn(0);
-  return element('div', { class: 'shortlist' }, button('Previous', -1), tally, button('Next', 1));
+  const controls = element('div', { class: 'shortlist' }, button('Previous', -1), tally, button('Next', 1));
+  return { controls, rewind: () => turn(-page) };
 }

@@ -70,19 +70,21 @@ function recordsCard(report: Report, exposed: ExposedRecords, detail: RecordDeta
     columns,
     rows: exposed.records,
     order: remembered && columns.some(({ id }) => id === remembered.column) ? remembered : MOST_EXPOSED_FIRST,
-    onSort: (recordOrder) => changeView({ recordOrder }),
+    onSort(recordOrder): void {
+      changeView({ recordOrder });
+      pages?.rewind();
+    },
   });
   records.table.dataset.testid = 'records';
   records.table.addEventListener('click', chooseClickedRow);
   const list = { key: 'records', total: exposed.records.length, draw: records.show.bind(records) };
+  const pages = list.total * columns.length > MOST_CELLS ? pager({ ...list, size: FIRST_RECORDS }) : undefined;
   return element(
     'div',
     { class: 'card' },
     scroller(TITLE, records.table),
     selection?.bar,
-    exposed.records.length * columns.length > MOST_CELLS
-      ? pager({ ...list, size: FIRST_RECORDS })
-      : shortlist({ ...list, first: FIRST_RECORDS, nouns: 'records' }),
+    pages?.controls ?? shortlist({ ...list, first: FIRST_RECORDS, nouns: 'records' }),
     element('div', { class: 'card-foot' }, facts(COLUMN_MEANINGS, 'glossary')),
   );
 }
