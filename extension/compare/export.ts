@@ -14,7 +14,8 @@ const DETAILS = {
 };
 
 export async function exportComparison(supervisor: Supervisor, reports: ComparedReports): Promise<void> {
-  const formats = reports.kind === 'pair' ? (['html', 'html-with-records', 'json'] as const) : (['html', 'json'] as const);
+  const formats =
+    reports.kind === 'pair' ? (['html', 'html-with-records', 'json'] as const) : (['html', 'json'] as const);
   const choices = formats.map((format) => ({ ...FORMATS[format], detail: DETAILS[format], format }));
   const choice = await vscode.window.showQuickPick(choices, { title: 'Export the comparison as' });
   if (!choice) return;

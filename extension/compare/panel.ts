@@ -42,7 +42,8 @@ export class ComparisonPanel {
 
   private async send({ onlyIfChanged = false } = {}): Promise<void> {
     const stale = new Set<string>();
-    for (const { project, model } of await this.listedReports()) if (await isStale(project, model)) stale.add(model.path);
+    for (const { project, model } of await this.listedReports())
+      if (await isStale(project, model)) stale.add(model.path);
     if (this.disposed || (onlyIfChanged && [...stale].join() === this.stale)) return;
     this.stale = [...stale].join();
     const message: ToPage = { type: 'compared', compared: this.compared, restore: this.reports, stale: [...stale] };

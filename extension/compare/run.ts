@@ -115,10 +115,13 @@ export class RunAudit {
     update: Extract<Update, { type: 'question' | 'estimate' }>,
     checkpoint: string,
   ): Promise<string[] | undefined> {
-    const key = update.type === 'question' ? JSON.stringify([update.question.setting, update.question.options]) : update.estimate;
+    const key =
+      update.type === 'question' ? JSON.stringify([update.question.setting, update.question.options]) : update.estimate;
     const values =
       this.answers.get(key) ??
-      (update.type === 'question' ? await ask(update.question, checkpoint, this.cancellation.token) : await agreeTo(update.estimate));
+      (update.type === 'question'
+        ? await ask(update.question, checkpoint, this.cancellation.token)
+        : await agreeTo(update.estimate));
     if (values) this.answers.set(key, values);
     return values;
   }
@@ -126,5 +129,7 @@ export class RunAudit {
 
 async function agreeTo(estimate: string): Promise<string[]> {
   const question = 'Run this check on each checkpoint?';
-  return (await vscode.window.showInformationMessage(question, { modal: true, detail: estimate }, 'Run')) ? ['yes'] : [];
+  return (await vscode.window.showInformationMessage(question, { modal: true, detail: estimate }, 'Run'))
+    ? ['yes']
+    : [];
 }
