@@ -1,4 +1,5 @@
 import type { Locator, Page } from 'playwright-core';
+import { eventually } from './eventually';
 
 /** The code on show in the first column: a file, or a notebook's cells. */
 export class CodeView {
@@ -35,8 +36,14 @@ export class CodeView {
 
   /** Opens the quick fixes of the first warning. */
   async quickFixes(): Promise<Locator> {
-    await this.warnings.first().click({ force: true });
-    await this.page.keyboard.press('Control+.');
-    return this.page.locator('.action-widget .monaco-list-row.action');
+    const fixes = this.page.locator('.action-widget .monaco-list-row.action');
+    // Diagnostics that arrive just after the keys make VS Code drop the request.
+    await eventually(async () => {
+      if (await fixes.first().isVisible()) return;
+      await this.warnings.first().click({ force: true });
+      await this.page.keyboard.press('Control+.');
+      await fixes.first().waitFor({ timeout: 5000 });
+    });
+    return fixes;
   }
 }
