@@ -32,7 +32,6 @@ export class SortableTable<Row> {
   private readonly drawnRows = new Map<Row, HTMLElement>();
   private order: SortOrder;
   private shown = 0;
-  private from = 0;
 
   constructor(private readonly options: SortableTableOptions<Row>) {
     this.order = options.order;
@@ -43,7 +42,7 @@ export class SortableTable<Row> {
 
   /** Sorts every row, then draws `shown` of them. */
   show(shown: number, from = 0): void {
-    [this.shown, this.from] = [shown, from];
+    this.shown = shown;
     for (const [id, heading] of this.headings)
       heading.ariaSort = id === this.order.column ? this.order.direction : null;
     const rows = this.sortedRows().slice(from, from + shown);
@@ -69,7 +68,7 @@ export class SortableTable<Row> {
     const reversed = this.order.direction === 'ascending' ? 'descending' : 'ascending';
     this.order = { column: id, direction: id === this.order.column ? reversed : firstDirection };
     this.options.onSort(this.order);
-    this.show(this.shown, this.from);
+    this.show(this.shown);
   }
 
   private drawHeading(column: SortableColumn<Row>): HTMLElement {

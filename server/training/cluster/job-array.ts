@@ -54,7 +54,8 @@ class JobArray {
   /** Those that still owe results. */
   private tasks: Task[] = [];
   private readonly abandoned: Task[] = [];
-  private readonly arrays: string[] = [];
+  /** For messages. It names the first array, whatever is submitted later. */
+  private title = '';
   private resubmitted = 0;
   private refusal?: ClusterError;
   private answeredAt = performance.now();
@@ -77,7 +78,7 @@ class JobArray {
       if (now >= askAt) askAt = now + Math.min(Math.max((now - started) / 20, SHORTEST_ASK_MS), LONGEST_ASK_MS);
       this.collect(onResult);
       if (isFresh) await this.resubmitFailed(now);
-      this.cluster.onStanding(`Slurm job ${this.arrays[0]}: ${standingOf(this.tasks, this.resubmitted)}`);
+      this.cluster.onStanding(`${this.title}: ${standingOf(this.tasks, this.resubmitted)}`);
     }
     if (this.refusal) throw this.refusal;
     if (this.abandoned.length > 0) throw this.failure(wanted.length);
@@ -86,7 +87,7 @@ class JobArray {
   private async submit(shares: Pick<Task, 'owed' | 'failures'>[]): Promise<void> {
     const command = this.folder.commandFor(shares.map(({ owed }) => owed));
     const array = await submit(this.name, shares.length, this.cluster.options, command);
-    this.arrays.push(array);
+    this.title ||= `Slurm job ${array}`;
     this.tasks.push(
       ...shares.map((share, place) => ({ ...share, id: `${array}_${place}`, state: 'PENDING', reason: 'None' })),
     );
@@ -122,11 +123,7 @@ class JobArray {
 
   private async resubmitFailed(now: number): Promise<void> {
     if (wereAllCancelled(this.tasks))
-      throw new ClusterError(
-        `Slurm job ${this.arrays[0]}`,
-        'It was cancelled outside Telltale.',
-        `${KEPT} ${RESUBMIT}`,
-      );
+      throw new ClusterError(this.title, 'It was cancelled outside Telltale.', `${KEPT} ${RESUBMIT}`);
     const failed = this.tasks.filter((task) => hasFailed(task, now));
     this.tasks = this.tasks.filter((task) => !failed.includes(task));
     const again = failed.filter(({ failures }) => failures < this.cluster.retries);
@@ -151,6 +148,6 @@ class JobArray {
       `Task ${id} ended as ${state}${words ? `: ${words.replace(/\.$/, '')}` : ''}.`;
     const unseen = words === undefined && state === 'FAILED' && `Check that the nodes see ${this.cluster.folder}.`;
     const remedy = [REMEDIES[state] ?? unseen, missing < wanted && KEPT, RESUBMIT].filter(Boolean).join(' ');
-    return new ClusterError(`Slurm job ${this.arrays[0]}`, problem, remedy);
+    return new ClusterError(this.title, problem, remedy);
   }
 }
